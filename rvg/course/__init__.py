@@ -1,0 +1,1 @@
+"""Running a course: the learner's copy, exercises, grading, the HTML book and the command line."""

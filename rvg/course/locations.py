@@ -1,0 +1,10 @@
+"""Where the course's own notebooks are, in a clone and in an installed package."""
+
+from pathlib import Path
+
+
+def course_root() -> Path:
+    """The folder that holds `notebooks/` and `exercises/`."""
+    here = Path(__file__).resolve().parent
+    packaged = here / "content"
+    return packaged if (packaged / "notebooks").is_dir() else here.parent.parent
