@@ -1,0 +1,79 @@
+"""The beta distribution."""
+
+import numpy as np
+from scipy.special import betaincinv, betaln, xlog1py, xlogy
+
+from rvg.arguments import Array, positive, whole
+from rvg.distributions.continuous import uniform
+from rvg.distributions.family import Distribution
+from rvg.distributions.gamma import MAX_SHAPE, log_gamma
+from rvg.methods import rejection
+from rvg.sampler import Sampler
+from rvg.uniforms import Source
+
+MAX_FOR_BOX = 1_000  # a + b; the box is then at most this tall, and wastes that many trials
+MAX_SORTED = 500  # each of a and b, when a + b - 1 uniforms must be held at once
+
+
+def beta(a: float, b: float, method: str = "characterization") -> Sampler:
+    """f(x) in proportion to x^(a - 1) (1 - x)^(b - 1), on [0, 1]. The mean is a / (a + b).
+
+    Methods: "characterization", a ratio of gammas; "order_statistic" (whole a and b, up to 500);
+    "rejection" under a flat box (a, b >= 1 and a + b <= 1,000); and "inversion", which is
+    numerical and slow.
+
+    >>> rvg.beta(4, 3, method="rejection").trace([0.25, 0.13]).value
+    0.25
+    """
+    a, b = positive("a", a, MAX_SHAPE), positive("b", b, MAX_SHAPE)
+    if method == "order_statistic":
+        whole("a, for method='order_statistic',", a, 1, MAX_SORTED)
+        whole("b, for method='order_statistic',", b, 1, MAX_SORTED)
+    if method == "rejection" and (min(a, b) < 1 or a + b > MAX_FOR_BOX):
+        raise ValueError(
+            f"method='rejection' needs a >= 1, b >= 1 and a + b <= {MAX_FOR_BOX:,}, not a = {a:g} "
+            f"and b = {b:g}: no box covers an unbounded density, and a tall one keeps too little. "
+            "Leave out method= to use the ratio of gammas."
+        )
+
+    def log_part(random: Source, n: int, shape: float, name: str) -> Array:
+        part = Sampler(
+            lambda random, n: random.note("X = L", log_gamma(random, n, shape)),
+            "rejection",
+            _symbols={"shape": shape},
+        )
+        return part._draw(random, n, name)
+
+    def by_characterization(random: Source, n: int) -> Array:
+        # G1 / (G1 + G2), from their logarithms: for tiny a and b it would otherwise be 0 / 0.
+        l1, l2 = log_part(random, n, a, "L1"), log_part(random, n, b, "L2")
+        with np.errstate(over="ignore"):
+            return random.note("X = exp(L1) / (exp(L1) + exp(L2))", 1 / (1 + np.exp(l2 - l1)))
+
+    def by_order_statistic(random: Source, n: int) -> Array:
+        uniforms = np.array([random(n) for _ in range(int(a + b - 1))])
+        uniforms.sort(axis=0)
+        return random.note("X = smallest[a]", uniforms[int(a) - 1])
+
+    def by_rejection(random: Source, n: int) -> Array:
+        mode = (a - 1) / (a + b - 2) if a + b > 2 else 0.5
+        peak = float(law.pdf(np.array(mode)))
+        return rejection(law.pdf, uniform(0, 1), c=peak)._draw(random, n)
+
+    def by_inversion(random: Source, n: int) -> Array:
+        return random.note("X = Q(U)", betaincinv(a, b, random(n)))
+
+    law = Distribution(
+        "beta",
+        {"a": a, "b": b},
+        lambda stats: stats.beta(a, b),
+        lambda x: np.exp(xlogy(a - 1, x) + xlog1py(b - 1, -x) - betaln(a, b)),
+        (0, 1),
+    )
+    return law.by(
+        method,
+        characterization=by_characterization,
+        order_statistic=by_order_statistic,
+        rejection=by_rejection,
+        inversion=by_inversion,
+    )

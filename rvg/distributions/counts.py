@@ -1,0 +1,160 @@
+"""The binomial, Pascal and Poisson. Their cdfs have no formula to invert, so we tabulate them."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from scipy.special import ndtri
+
+from rvg.arguments import Array, number, whole
+from rvg.distributions.discrete import geometric
+from rvg.distributions.family import Distribution, require_few_terms
+from rvg.methods import convolution
+from rvg.sampler import Algorithm, Sampler
+from rvg.search import guide_table
+from rvg.uniforms import Source
+
+MAX_SD = 100_000  # a table holds some tens of standard deviations
+MAX_PRODUCT_RATE = 700  # exp(-rate) loses digits from 709, and is 0 from 746
+
+
+def tabulated(mode: int, low: int, high: float, ratio: Callable[[Array], Array]) -> Algorithm:
+    """Inversion of the masses on low..high with f(k + 1) / f(k) = ratio(k), built on first use.
+
+    The table grows outwards from the mode until the masses are too small for any uniform to
+    reach. Starting at the mode avoids f(0), which may underflow.
+    """
+
+    def grown(room: float, factors: Callable[[Array], Array], negligible: float) -> Array:
+        length = 64
+        while True:
+            masses = np.cumprod(factors(np.arange(min(length, room), dtype=float)))
+            if length >= room or masses[-1] < negligible:
+                return masses[masses >= negligible]
+            length *= 2
+
+    @cache
+    def search() -> Algorithm:
+        above = grown(high - mode, lambda j: ratio(mode + j), 1e-20)
+        below = grown(mode - low, lambda j: 1 / ratio(mode - 1 - j), 1e-105)
+        values = np.arange(mode - len(below), mode + len(above) + 1, dtype=np.int64)
+        return guide_table(values, np.concatenate([below[::-1], [1], above]))
+
+    return lambda random, n: search()(random, n)
+
+
+def _require_small_table(cause: str, sd: float) -> None:
+    if sd > MAX_SD:
+        raise ValueError(
+            f"With {cause} the standard deviation is {sd:.3g}, and the limit for a table is "
+            f"{MAX_SD:,}. Use smaller parameters, or approximate with a continuous distribution."
+        )
+
+
+def binomial(n: int, p: float, method: str = "inversion") -> Sampler:
+    """The number of successes in `n` trials that each succeed with probability `p`.
+
+    Methods: "inversion" (standard deviation up to 100,000) and "convolution", which counts the
+    uniforms with U <= p.
+
+    >>> rvg.binomial(3, 0.4, method="convolution").trace([0.63, 0.17, 0.81]).value
+    1
+    """
+    n, p = whole("n", n, 0, 10**15), number("p", p, 0, 1)
+    if method == "convolution":
+        require_few_terms(method, "n", n)
+    _require_small_table(f"n = {n} and p = {p}", math.sqrt(n * p * (1 - p)))
+
+    def by_convolution(random: Source, size: int) -> Array:
+        successes = np.zeros(size, dtype=np.int64)
+        for _ in range(n):
+            successes += random.decide("U <= p", random(size) <= p, "a success", "a failure")
+        return random.note("X = successes", successes)
+
+    mode, lowest = min(int((n + 1) * p), n), n if p == 1 else 0
+    by_inversion = tabulated(mode, lowest, n, lambda k: (n - k) * p / ((k + 1) * (1 - p)))
+    law = Distribution("binomial", {"n": n, "p": p}, lambda stats: stats.binom(n, p))
+    return law.by(method, inversion=by_inversion, convolution=by_convolution)
+
+
+def pascal(m: int, p: float, method: str | None = None) -> Sampler:
+    """The number of trials up to and including the `m`-th success: m, m + 1, ...
+
+    Methods: "inversion" (standard deviation up to 100,000) and "convolution", a sum of m
+    geometrics. The default is inversion, unless its table would be too long.
+
+    >>> rvg.pascal(2, 0.3, method="convolution").trace([0.72, 0.1]).value
+    5
+    """
+    m, p = whole("m", m, 1, 10**12), number("p", p, 1e-13, 1)
+    sd = math.sqrt(m * (1 - p)) / p
+    if method is None:
+        method = "convolution" if sd > MAX_SD and m <= 10_000 else "inversion"
+    if method == "convolution":
+        require_few_terms(method, "m", m)
+    elif method == "inversion":
+        _require_small_table(f"m = {m} and p = {p}", sd)
+
+    def by_convolution(random: Source, n: int) -> Array:
+        return convolution([geometric(p)] * m)._draw(random, n)
+
+    mode = max(m, int((m - 1) / p) + 1)
+    by_inversion = tabulated(mode, m, math.inf, lambda k: k * (1 - p) / (k - m + 1))
+    law = Distribution("pascal", {"m": m, "p": p}, lambda stats: stats.nbinom(m, p, loc=m))
+    return law.by(method, inversion=by_inversion, convolution=by_convolution)
+
+
+def poisson(rate: float, method: str = "inversion") -> Sampler:
+    """The number of arrivals in unit time, when they come at random at this `rate` (up to 1e10).
+
+    Methods: "inversion"; "product" (rate up to 700); "arrivals", which adds exponential gaps
+    (rate up to 10,000); and "normal", an approximation for large rates.
+
+    >>> rvg.poisson(2, method="product").trace([0.3911, 0.9451, 0.5033, 0.7003]).value
+    3
+    """
+    rate = number("rate", rate, 0, MAX_SD**2)
+    if method == "arrivals":
+        require_few_terms(method, "rate", rate)
+    if method == "product" and rate > MAX_PRODUCT_RATE:
+        raise ValueError(
+            f"method='product' needs rate <= {MAX_PRODUCT_RATE}, not {rate:g}: beyond that limit "
+            "exp(-rate) underflows. Use method='arrivals', which adds logarithms, or the default."
+        )
+
+    def by_product(random: Source, n: int) -> Array:
+        threshold = random.note("L = exp(-rate)", math.exp(-rate))
+        product = random.note("P = 1", np.ones(n))
+        count, pending = np.zeros(n, dtype=np.int64), np.arange(n)
+        while len(pending):
+            product = random.note("P = P * U", product * random(len(pending)))
+            more = random.decide("P >= L", product >= threshold, "count one arrival", "stop")
+            pending, product = pending[more], product[more]
+            count[pending] += 1
+        return random.note("X = arrivals_counted", count)
+
+    def by_arrivals(random: Source, n: int) -> Array:
+        clock = random.note("T = 0", np.zeros(n))
+        count, pending = np.zeros(n, dtype=np.int64), np.arange(n)
+        while len(pending):
+            with np.errstate(divide="ignore", over="ignore"):  # at rate 0 the wait is endless
+                gap = random.note("A = -ln(1 - U) / rate", -np.log1p(-random(len(pending))) / rate)
+            clock = random.note("T = T + A", clock + gap)
+            more = random.decide("T <= 1", clock <= 1, "count one arrival", "too late, so stop")
+            pending, clock = pending[more], clock[more]
+            count[pending] += 1
+        return random.note("X = arrivals_counted", count)
+
+    def by_normal(random: Source, n: int) -> Array:
+        z = random.note("Z = Phi_inv(U)", ndtri(random(n)))
+        y = random.note("Y = rate + sqrt(rate) * Z", rate + math.sqrt(rate) * z)
+        return random.note("X = max(0, floor(Y + 0.5))", np.floor(y + 0.5).clip(0).astype(np.int64))
+
+    by_inversion = tabulated(int(rate), 0, math.inf, lambda k: rate / (k + 1))
+    law = Distribution(
+        "poisson", {"rate": rate}, lambda stats: stats.poisson(rate), approximations=("normal",)
+    )
+    return law.by(
+        method, inversion=by_inversion, product=by_product, arrivals=by_arrivals, normal=by_normal
+    )

@@ -1,0 +1,45 @@
+"""Finding the piece of (0, 1) that holds a uniform: the search behind discrete inversion."""
+
+import numpy as np
+
+from rvg.arguments import Array
+from rvg.sampler import Algorithm
+from rvg.typeset import shown
+from rvg.uniforms import Source
+
+# A uniform on a cut takes the lower value. But 0.7 + 0.1 is 0.7999999999999999 in floating
+# point, so a uniform this close to a cut, in proportion, counts as on it.
+TIE = 2.0**-50
+
+
+def running_sums(p: Array) -> Array:
+    """Cumulative sums in which rounding errors do not build up, however long the table."""
+    coarse = np.round(p * 2**30) / 2**30  # these add up with no rounding at all
+    return np.cumsum(coarse) + np.cumsum(p - coarse)
+
+
+def guide_table(values: Array, masses: Array) -> Algorithm:
+    """Discrete inversion at a cost that does not grow with the table (Chen and Asau, 1974).
+
+    (0, 1) is cut into equal slices, and the guide stores the first piece that reaches into each.
+    Slices outnumber pieces, so that piece nearly always holds the uniform.
+    """
+    values, masses = values[masses > 0], masses[masses > 0]
+    cdf = np.maximum.accumulate(running_sums(masses / masses.sum()))
+    cdf /= cdf[-1]  # the last cut is exactly 1, so that no uniform runs off the end
+    cuts = cdf * (1 + TIE)
+    slices = 2 ** min(max(len(cuts).bit_length() + 2, 10), 20)
+    guide = np.searchsorted(cuts, np.arange(slices) / slices)
+
+    def by_inversion(random: Source, n: int) -> Array:
+        u = random(n)
+        i = guide.take((u * slices).astype(np.intp))
+        further = np.flatnonzero(u > cuts.take(i))
+        i[further] = np.searchsorted(cuts, u[further])
+        if random.recording and n:
+            below, above = shown(cdf[i[0] - 1] if i[0] else 0), shown(cdf[i[0]])
+            piece, found = "F(a[i-1]) < U <= F(a[i])", u <= cuts[i]
+            random.decide(piece, found, "this piece holds U", "", f"{below} < U <= {above}")
+        return random.note("X = a[i]", values.take(i))
+
+    return by_inversion

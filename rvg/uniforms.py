@@ -1,0 +1,181 @@
+"""Sources of uniform random numbers.
+
+Every variate is a function of uniforms, so every sampler is handed its source. The same code
+then draws a million variates, replays an example from paper or counts its own cost.
+"""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar, overload
+
+import numpy as np
+
+from rvg.arguments import MAX_SIZE, Array, listed, number, whole
+
+# Every source keeps to this range, so that no sampler has to fear ln(0) or ln(1 - 1).
+SMALLEST = 1e-100
+LARGEST = 1 - 2**-53
+
+Seed = int | np.integer | np.random.Generator | np.random.SeedSequence | None
+T = TypeVar("T")
+
+
+class Source:
+    """A supply of uniforms: `random()` is one number, and `random(n)` an array of n."""
+
+    inversion_only = False  # True where the uniforms are not simply independent draws
+    recording = False
+
+    def _next(self, n: int) -> Array:
+        raise NotImplementedError
+
+    @overload
+    def __call__(self) -> float: ...
+    @overload
+    def __call__(self, n: int) -> Array: ...
+    def __call__(self, n: int | None = None) -> float | Array:
+        if n is None:
+            return min(max(float(self._next(1)[0]), SMALLEST), LARGEST)
+        if type(n) is not int or not 0 <= n <= MAX_SIZE:
+            n = whole("n", n, 0, MAX_SIZE)
+        u = self._next(n)
+        return u.clip(SMALLEST, LARGEST, out=u)
+
+    # Samplers say what they are doing as they go. Only the source of a trace listens.
+
+    def note(self, formula: str, value: T) -> T:
+        """Pass on `value`, which `formula` (such as "X = 2 * U") describes."""
+        return value
+
+    def decide(self, condition: str, outcome: Array, yes: str, no: str, working: str = "") -> Array:
+        """Pass on `outcome`, the truth of `condition`; `yes` and `no` say what follows."""
+        return outcome
+
+    @contextmanager
+    def scope(self, symbols: dict[str, Any], result: str, n: int) -> Iterator[None]:
+        """Mark out one sampler's work: its parameters, and the name that its result goes by."""
+        yield
+
+
+def _generator(seed: Any) -> np.random.Generator:
+    if isinstance(seed, np.random.Generator | np.random.SeedSequence | None) or (
+        isinstance(seed, int | np.integer) and not isinstance(seed, bool) and seed >= 0
+    ):
+        return np.random.default_rng(seed)
+    raise ValueError(
+        "rng must be None, a seed (a whole number from 0 up), a NumPy Generator or one of rvg's "
+        f"sources, not {seed!r}. To supply your own uniforms, use rvg.Scripted([...])."
+    )
+
+
+def as_source(rng: Seed | Source) -> Source:
+    """The source that an `rng=` argument stands for."""
+    return rng if isinstance(rng, Source) else Seeded(rng)
+
+
+class Seeded(Source):
+    """Uniforms from NumPy's generator. The same seed gives the same uniforms.
+
+    >>> random = rvg.Seeded(1)
+    >>> round(random(), 4), round(random(), 4)
+    (0.5118, 0.9505)
+    """
+
+    def __init__(self, seed: Seed = None) -> None:
+        self._generator = _generator(seed)
+
+    def _next(self, n: int) -> Array:
+        return self._generator.random(n)
+
+
+class Scripted(Source):
+    """The uniforms that you list, in order. Each must lie in [0, 1).
+
+    >>> random = rvg.Scripted([0.25, 0.13])
+    >>> random(), random()
+    (0.25, 0.13)
+    """
+
+    def __init__(self, uniforms: Iterable[float]) -> None:
+        items = listed("uniforms", uniforms, may_be_empty=True)
+        for i, u in enumerate(items):
+            if not (type(u) is float and 0 <= u < 1) and not _is_uniform(u):
+                raise ValueError(f"uniforms[{i}] must be a number in [0, 1), not {u!r}.")
+        self._uniforms = np.array(items, dtype=float)
+        self._used = 0
+
+    def _next(self, n: int) -> Array:
+        start, given = self._used, len(self._uniforms)
+        if start + n > given:
+            raise ValueError(
+                f"The uniforms ran out: {given} given, but at least {start + n} needed. "
+                "Add more to the list."
+            )
+        self._used += n
+        return self._uniforms[start : start + n].copy()
+
+
+def _is_uniform(value: Any) -> bool:
+    try:
+        return number("u", value, 0, 1) < 1
+    except ValueError:
+        return False
+
+
+class Counted(Source):
+    """Another source, with a `count` of the uniforms taken from it so far.
+
+    >>> random = rvg.Counted(1)
+    >>> x = rvg.laplace(method="composition").sample(10, rng=random)
+    >>> random.count
+    20
+    """
+
+    def __init__(self, rng: Seed | Source = None) -> None:
+        self._source = as_source(rng)
+        self.inversion_only = self._source.inversion_only
+        self.count = 0
+
+    def _next(self, n: int) -> Array:
+        u = self._source(n)
+        self.count += n
+        return u
+
+
+class Antithetic(Source):
+    """The mirror image, 1 - U, of another source. For samplers that work by inversion.
+
+    >>> round(rvg.Seeded(1)() + rvg.Antithetic(1)(), 12)
+    1.0
+    """
+
+    inversion_only = True
+
+    def __init__(self, rng: Seed | Source = None) -> None:
+        self._source = as_source(rng)
+
+    def _next(self, n: int) -> Array:
+        return 1 - self._source(n)
+
+
+class Sobol(Source):
+    """Scrambled Sobol points, which fill (0, 1) evenly. For samplers that work by inversion.
+
+    They are most even when their number is a power of two: here, one in each quarter.
+
+    >>> sorted(int(4 * u) for u in rvg.Sobol(1)(4))
+    [0, 1, 2, 3]
+    """
+
+    inversion_only = True
+
+    def __init__(self, seed: Seed = None) -> None:
+        from scipy.stats import qmc
+
+        self._points = qmc.Sobol(d=1, bits=52, rng=_generator(seed))
+
+    def _next(self, n: int) -> Array:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "The balance properties")
+            return self._points.random(n)[:, 0] if n else np.empty(0)
