@@ -1,0 +1,91 @@
+"""An explorer in a notebook: live widgets, with a still picture for when there is no kernel."""
+
+import html
+import textwrap
+from dataclasses import dataclass
+from typing import Any
+
+import ipywidgets as widgets
+from matplotlib import font_manager
+from PIL import Image, ImageDraw, ImageFont
+
+from rvg.canvas import ZOOM, Picture, png
+from rvg.explorers.explorer import Control, Explorer, Frame, Slider
+
+WIDGET = "application/vnd.jupyter.widget-view+json"
+
+
+@dataclass(frozen=True, repr=False)
+class View:
+    """One showing of an explorer, with its controls starting at `values`."""
+
+    explorer: Explorer
+    values: dict[str, Any]
+
+    def __repr__(self) -> str:
+        caption = self.explorer.frame(**self.values).caption
+        return f"[Picture: {self.explorer.alt}] {caption}".strip()
+
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        frame, live = self.explorer.frame(**self.values), bool(self.explorer.controls)
+        footer = [frame.caption, "A still picture: run this cell for the controls." if live else ""]
+        alt = f"{self.explorer.alt} {frame.caption}".strip()
+        data, metadata = Picture(_with_footer(frame.image, footer), alt)._repr_mimebundle_()
+        metadata["rvg"] = {"explorer": self.explorer.name, "values": self.values}  # for the book
+        if live:
+            model = self.widget(frame).model_id
+            data[WIDGET] = {"version_major": 2, "version_minor": 0, "model_id": model}
+        return data, metadata
+
+    def widget(self, first: Frame) -> widgets.VBox:
+        """The controls, the picture and its caption. A change swaps the picture in place."""
+        inputs = {
+            key: _input(control, self.values[key])
+            for key, control in self.explorer.controls.items()
+        }
+        width = f"{first.image.width / ZOOM:.0f}px"
+        layout = {"width": width, "max_width": "100%"}
+        picture = widgets.Image(format="png", tooltip=self.explorer.alt, layout=layout)
+        caption = widgets.HTML(layout=layout | {"min_height": "3.2em"})
+
+        def show(frame: Frame) -> None:
+            picture.value = png(frame.image, quick=True)
+            caption.value = f'<div style="line-height:1.5">{html.escape(frame.caption)}</div>'
+
+        def redraw(_change: Any) -> None:
+            show(self.explorer.frame(**{key: widget.value for key, widget in inputs.items()}))
+
+        show(first)
+        for widget in inputs.values():
+            widget.observe(redraw, "value")
+        controls = widgets.Box(list(inputs.values()), layout={"flex_flow": "row wrap"})
+        return widgets.VBox([controls, picture, caption])
+
+
+def _input(control: Control, value: Any) -> Any:
+    kind = widgets.SelectionSlider if isinstance(control, Slider) else widgets.Dropdown
+    return kind(
+        options=[(control.text(v), v) for v in control.values],
+        value=value,
+        description=control.label,
+        style={"description_width": "initial"},
+        layout={"width": "360px", "margin": "2px 24px 2px 0"},
+    )
+
+
+def _with_footer(image: Image.Image, paragraphs: list[str]) -> Image.Image:
+    """The image with lines of text beneath it."""
+    size = round(12.5 * ZOOM)
+    columns = int(image.width / (0.56 * size))
+    lines = [line for text in paragraphs for line in textwrap.wrap(text, columns)]
+    if not lines:
+        return image
+    leading = round(1.45 * size)
+    page = Image.new("RGB", (image.width, image.height + leading * len(lines) + size), "white")
+    page.paste(image)
+    font = ImageFont.truetype(str(font_manager.findfont("DejaVu Sans")), size)
+    for i, line in enumerate(lines):
+        ImageDraw.Draw(page).text(
+            (size, image.height + size // 2 + i * leading), line, "#444", font
+        )
+    return page

@@ -1,0 +1,171 @@
+"""A sample laid against its target, and the other drawings that many pictures share."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from rvg.arguments import Array, as_array, listed
+from rvg.canvas import EXACT, SAMPLE, UNIFORM, VARIATE, Canvas, Picture
+from rvg.targets import finder
+
+__all__ = ["histogram"]
+
+Span = tuple[float, float]
+MAX_BARS = 80  # a discrete sample that is spread wider than this is put into bins
+
+
+def histogram(sample: Any, target: Any = None, *, title: str = "") -> Picture:
+    """A picture of the variates in `sample`, with the `target`'s density or masses over them.
+
+    >>> from rvg.plots import histogram
+    >>> X = rvg.exponential(rate=2)
+    >>> histogram(X.sample(1000, rng=1), X)
+    [Picture: Histogram of 1,000 variates, with the target drawn over it.]
+    """
+    x = sample.ravel() if isinstance(sample, np.ndarray) else as_array(listed("sample", sample))
+    target = finder(target)()
+    canvas = Canvas(1)
+    with canvas.drawing() as (ax,):
+        if x.dtype.kind in "iuf":
+            draw_sample(ax, x, target)
+        else:
+            _draw_categories(ax, x)
+        ax.set_title(title or f"{len(x):,} variates")
+        if target is not None and ax.get_legend_handles_labels()[0]:
+            ax.legend(ncols=2)
+    over = "" if target is None else ", with the target drawn over it"
+    alt = f"Histogram of {len(x):,} variates{over}."
+    return Picture(canvas.image, f"{title}. {alt}" if title else alt)
+
+
+def draw_sample(ax: Axes, x: Array, target: Any = None) -> None:
+    """Draw numbers in the way that suits them: a bar for each value, or bins."""
+    if not np.isfinite(x).any():
+        ax.text(0.5, 0.5, "no finite values to show", ha="center")
+        return
+    span = _span(x[np.isfinite(x)], target)
+    inside = x[(span[0] <= x) & (x <= span[1])]
+    values = np.unique(inside)
+    whole = bool(np.all(values == np.round(values)))
+    discrete = whole if target is None else hasattr(target, "pmf")
+    if discrete and whole and span[1] - span[0] < MAX_BARS:
+        draw_masses(ax, x, target, np.arange(np.ceil(span[0]), np.floor(span[1]) + 1))
+    elif discrete and 0 < len(values) <= MAX_BARS:
+        draw_masses(ax, x, target, values)
+    elif discrete and whole:  # each bin must hold equally many whole numbers
+        step = np.ceil((span[1] - span[0] + 1) / 50)
+        bins, start = int(np.ceil((span[1] - span[0] + 1) / step)), np.floor(span[0]) - 0.5
+        draw_histogram(ax, x, target, (start, start + bins * step), bins)
+    else:
+        draw_histogram(ax, x, target, span, int(np.clip(2 * len(x) ** (1 / 3), 8, 60)))
+    if len(inside) < 0.995 * len(x):
+        ax.set_xlabel(f"x   ({1 - len(inside) / len(x):.1%} of the sample lies outside this view)")
+
+
+def _span(x: Array, target: Any) -> Span:
+    """Where the sample and the target lie, less any far tail that would squash the picture."""
+    levels = [0.0, 0.001, 0.1, 0.9, 0.999, 1.0]
+    least, low, lower, upper, high, most = np.quantile(x.astype(float), levels)
+    if target is not None:
+        with np.errstate(all="ignore"):
+            theirs = np.asarray(target.ppf(levels[1:-1]), dtype=float)
+        low, lower = np.fmin([low, lower], theirs[:2])
+        upper, high = np.fmax([upper, high], theirs[2:])
+    reach = 2 * (upper - lower) or np.inf
+    low, high = max(low, lower - reach), min(high, upper + reach)
+    near = 0.1 * (high - low)
+    low = min(low, least) if low - least <= near else low
+    high = max(high, most) if most - high <= near else high
+    pad = 0 if high - low > 1e-9 * abs(high) else max(0.5, 1e-9 * abs(high))
+    return low - pad, high + pad
+
+
+def draw_histogram(
+    ax: Axes, x: Array, target: Any, span: Span, bins: int = 40, top: float | None = None
+) -> None:
+    """A histogram on the scale of a density; variates outside `span` still count in the total."""
+    counts, edges = np.histogram(x, bins, span)
+    heights = counts / (max(len(x), 1) * np.diff(edges))
+    ax.stairs(heights, edges, fill=True, color=SAMPLE, label="sample")
+    tallest = heights.max()
+    if target is not None:
+        with np.errstate(all="ignore"):
+            expected = np.diff(target.cdf(edges)) / np.diff(edges)
+            if hasattr(target, "pdf"):
+                grid = np.linspace(*span, 401)
+                ax.plot(grid, target.pdf(grid), color=EXACT, label="target")
+            else:
+                ax.stairs(expected, edges, color=EXACT, linewidth=1.8, label="target")
+        tallest = np.fmax(tallest, expected.max())
+    ax.set(xlim=span, ylim=(0, top or 1.25 * tallest or 1), xlabel="x", ylabel="density")
+
+
+def draw_masses(ax: Axes, x: Array, target: Any, values: Array, top: float | None = None) -> None:
+    """A bar for the share of the sample at each of `values`, and a dot for the target's mass."""
+    ordered = np.sort(x)
+    counts = np.searchsorted(ordered, values, "right") - np.searchsorted(ordered, values, "left")
+    shares = counts / max(len(x), 1)
+    gap = max(np.diff(values).min(), np.ptp(values) / 100) if len(values) > 1 else 1
+    draw_bars(ax, values, shares, 0.8 * gap, color=SAMPLE, label="sample")
+    tallest = shares.max()
+    if target is not None:
+        mass = target.pmf(values)
+        ax.plot(values[mass > 0], mass[mass > 0], "o", color=EXACT, markersize=4, label="target")
+        tallest = max(tallest, mass.max())
+    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    ax.set(xlim=(values[0] - gap, values[-1] + gap), ylim=(0, top or 1.25 * tallest or 1))
+    ax.set(xlabel="x", ylabel="probability")
+
+
+def draw_bars(ax: Axes, centres: Any, heights: Any, width: float = 0.8, **style: Any) -> None:
+    """Like `ax.bar`, but as one shape, which is much quicker to draw."""
+    xs = np.add.outer(np.asarray(centres, dtype=float), np.array([-1, -1, 1, 1]) * width / 2)
+    ys = np.outer(heights, [0, 1, 1, 0])
+    ax.fill(xs.ravel(), ys.ravel(), linewidth=0, **style)
+
+
+def _draw_categories(ax: Axes, x: Array) -> None:
+    commonest = Counter(str(value) for value in x).most_common(12)
+    draw_bars(ax, range(len(commonest)), [count / len(x) for _, count in commonest], color=SAMPLE)
+    ax.set_xticks(range(len(commonest)), [name[:10] for name, _ in commonest])
+    ax.set(ylim=(0, None), ylabel="probability")
+
+
+def draw_path(ax: Axes, u: float, x: float) -> None:
+    """On a graph of a cdf whose limits are set: from u on the vertical axis, across, down to x."""
+    (left, right), (bottom, _) = ax.get_xlim(), ax.get_ylim()
+    ax.plot([left, x], [u, u], "--", color=UNIFORM)
+    ax.plot(left, u, "s", color=UNIFORM, clip_on=False, zorder=5)
+    label(ax, f"U = {u:g}", left, u, (7, 5) if u < 0.94 else (7, -13), UNIFORM)
+    if left <= x <= right:
+        ax.plot([x, x], [u, bottom], color=VARIATE)
+        ax.plot(x, bottom, "o", color=VARIATE, clip_on=False, zorder=5)
+        crowded = x > left + 0.75 * (right - left)
+        shift = (-6 if crowded else 6, 6 if u > 0.12 else 24)
+        label(ax, f"X = {x:.3g}", x, bottom, shift, VARIATE, "right" if crowded else "left")
+
+
+def label(
+    ax: Axes,
+    text: str,
+    x: float,
+    y: float,
+    shift: tuple[float, float] = (0, 0),
+    color: str = EXACT,
+    align: str = "left",
+) -> None:
+    """Write `text` beside the point (x, y), moved by `shift` points, on a pale ground."""
+    ground = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.8}
+    ax.annotate(
+        text,
+        (x, y),
+        shift,
+        textcoords="offset points",
+        color=color,
+        ha=align,
+        bbox=ground,
+        zorder=6,
+    )
