@@ -1,0 +1,7 @@
+"""Judging a sampler: does it fit its target, which method does it use, and what does it cost?"""
+
+from rvg.judging.checking import check
+from rvg.judging.comparing import compare
+from rvg.judging.report import Report
+
+__all__ = ["Report", "check", "compare"]

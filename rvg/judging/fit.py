@@ -1,0 +1,239 @@
+"""Does a sample follow the target?
+
+Every test works from counts and the target's cdf alone, so it holds for tiny samples, heavy
+tails, gaps and atoms alike. There are eight, and each may raise a false alarm once in eight
+million, which makes at most about one in a million in all.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize, special, stats
+
+from rvg.judging.finding import Finding, counted, number
+from rvg.judging.support import describe_stray, not_finite, stray_value
+from rvg.judging.target import Floats, Target
+
+ALARM = 1e-6 / 8
+_TAILS = 10.0 ** -np.arange(2.25, 6.1, 0.25)
+_LEVELS = np.concatenate([_TAILS[::-1], np.arange(1, 100) / 100, 1 - _TAILS])
+
+
+class Measure(NamedTuple):
+    """One test's result. Those with a heading are shown in the report's table."""
+
+    p: float
+    finding: Finding
+    heading: str = ""
+    sample: str = ""
+    expected: str = ""
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The tests that were run, and what they found."""
+
+    measures: list[Measure]
+    findings: list[Finding]
+
+
+def judge_fit(sample: Floats, target: Target, slack: float = 0.0) -> Fit:
+    """Test a sample. Its extreme values may be out by `slack`, as from a rounded constant."""
+    findings = not_finite(sample)
+    if findings:
+        return Fit([], findings)
+    x = np.sort(sample)
+    stray = stray_value(x, target, slack)
+    if stray is not None:
+        sentence = f"The sample holds {describe_stray(stray, target)}."
+        findings.append(Finding("outside the support", sentence))
+    bins = _Bins(x, target)
+    measures = [
+        _cdf_gap(x, target),
+        *bins.chi_square(),
+        *bins.tails(),
+        *_extremes(x, target, slack),
+        *bins.moments(),
+        *bins.worst_bin(),
+        *bins.tail_weight(),
+    ]
+    failed = [m.finding for m in measures if not m.p >= ALARM]  # so that a NaN fails
+    # Far from the target every test fails, and the first says enough.
+    return Fit(measures, findings + failed[: 1 if measures[0].p < ALARM**4 else None])
+
+
+def cdf_gap(x: Floats, target: Target) -> tuple[float, float, float]:
+    """Where the sorted sample's cdf is furthest from F: the point, the share and F there.
+
+    A cdf may be slow, so we look at no more than 1,000 points. That can only shrink the gap.
+    """
+    points = np.unique(x[np.linspace(0, x.size - 1, min(x.size, 1000)).astype(int)])
+    shares = np.array([np.searchsorted(x, points, side) for side in ("right", "left")]) / x.size
+    bounds = np.array([target.upto(points), target.below(points)])
+    side, at = np.unravel_index(np.argmax((shares - bounds) * [[1], [-1]]), shares.shape)
+    return float(points[at]), float(shares[side, at]), float(bounds[side, at])
+
+
+def _cdf_gap(x: Floats, target: Target) -> Measure:
+    """Kolmogorov and Smirnov's test. Its limiting p-value errs on the safe side."""
+    point, share, expected = cdf_gap(x, target)
+    words = "at or below" if share > expected else "below"
+    sentence = (
+        f"{share:.1%} of the variates lie {words} {number(point, target.spread)}, "
+        f"where the target has {expected:.1%}."
+    )
+    gap = abs(share - expected)
+    p = float(special.kolmogorov(np.sqrt(x.size) * gap))
+    usual = "-" if target.discrete else f"{min(0.75, 0.87 / np.sqrt(x.size)):.4f}"
+    return Measure(p, Finding("wrong distribution", sentence), "cdf gap", f"{gap:.4f}", usual)
+
+
+def _extremes(x: Floats, target: Target, slack: float) -> Iterator[Measure]:
+    """The largest of n variates has cdf F^n, which shows a tail cut short or a wild value."""
+    for name, end, beyond, as_far in [
+        ("smallest", x[0], target.below(x[0] - slack), target.upto(x[0] + slack)),
+        ("largest", x[-1], 1 - target.upto(x[-1] + slack), 1 - target.below(x[-1] - slack)),
+    ]:
+        opening = f"The {name} of {counted(x.size, 'variate')} is {number(end, target.spread)}"
+        short = f"{opening}, but about {x.size * beyond:,.0f} should lie beyond it."
+        yield Measure(4 * float(1 - beyond) ** x.size, Finding("lost tail", short))
+        if target.low <= end <= target.high:
+            wild = f"{opening}, much further out than the target should reach."
+            yield Measure(4 * x.size * float(as_far), Finding("wild value", wild))
+
+
+def _binomial(count: Floats, n: int, chance: Floats) -> Floats:
+    """Exact two-sided p-values. The margin covers the error of a numerical cdf."""
+    few = stats.binom.cdf(count, n, np.clip(chance - 1e-12, 0, 1))
+    many = stats.binom.sf(count - 1, n, np.clip(chance + 1e-12, 0, 1))
+    return np.minimum(1, 2 * np.minimum(few, many))
+
+
+class _Bins:
+    """The sample counted between the target's percentiles, and more finely in its tails."""
+
+    def __init__(self, x: Floats, target: Target) -> None:
+        self.x, self.n, self.target = x, x.size, target
+        cuts = np.unique(target.quantile(_LEVELS))
+        cuts = cuts[np.isfinite(cuts)]
+        if target.discrete:
+            # Common values get a bin each, and so do the rare ones between them.
+            cuts = np.unique([cuts, cuts - 1]) if np.all(cuts % 1 == 0) else cuts
+            cdf = target.upto(cuts)
+            ranks = np.searchsorted(x, cuts + np.abs(cuts) * 2.0**-51, "right")
+            clear = np.ones(cuts.size, dtype=bool)
+        else:
+            cdf = target.upto(cuts)
+            ranks = np.searchsorted(x, cuts, "right")
+            clear = cdf - target.below(cuts) < 1e-2 / self.n  # rounding cannot carry mass across
+        keep = clear & (cdf < 1 - 1e-9) & (np.diff(cdf, prepend=0) > 1e-9)
+        self.cuts, self.cdf, self.ranks = cuts[keep], cdf[keep], ranks[keep]
+        self.masses = np.diff(self.cdf, prepend=0, append=1)
+        self.counts = np.diff(self.ranks, prepend=0, append=self.n)
+
+    def _cut(self, i: int) -> str:
+        return number(self.cuts[i], self.target.spread)
+
+    def chi_square(self) -> Iterator[Measure]:
+        """Pearson's test, on bins merged until each expects 200 variates."""
+        least, chosen, last = max(200 / self.n, 0.0099), [], 0.0
+        for i, level in enumerate(self.cdf):
+            if level - last >= least and 1 - level >= least:
+                chosen.append(i)
+                last = level
+        if not chosen:
+            return
+        expected = self.n * np.diff(self.cdf[chosen], prepend=0, append=1)
+        counts = np.diff(self.ranks[chosen], prepend=0, append=self.n)
+        value, free = float(np.sum((counts - expected) ** 2 / expected)), len(chosen)
+        sentence = (
+            f"The counts in {free + 1} bins stray too far from the target's: "
+            f"chi-square is {value:,.0f}, and should be near {free}."
+        )
+        finding = Finding("wrong distribution", sentence)
+        p = float(stats.chi2.sf(value, free))
+        yield Measure(p, finding, "chi-square", f"{value:,.1f}", str(free))
+
+    def tails(self) -> Iterator[Measure]:
+        """Exact tests of the count in each tail, at about one variate in a thousand."""
+        if not self.cuts.size:
+            return
+        level = min(0.1, max(1e-3, 10 / self.n)) * 0.999
+        lower = min(int(np.searchsorted(self.cdf, level)), self.cuts.size - 1)
+        upper = max(int(np.searchsorted(self.cdf, 1 - level, "right")) - 1, 0)
+        for sign, words, i, count, chance in [
+            ("<=", "at or below", lower, self.ranks[lower], self.cdf[lower]),
+            (">", "above", upper, self.n - self.ranks[upper], 1 - self.cdf[upper]),
+        ]:
+            expected = f"{self.n * chance:,.{int(self.n * chance < 10)}f}"
+            sentence = (
+                f"The count {words} {self._cut(i)} is {count:,}, and should be near {expected}."
+            )
+            finding = Finding("wrong tail", sentence)
+            p = float(_binomial(count, self.n, chance))
+            yield Measure(p, finding, f"count {sign} {self._cut(i)}", f"{count:,}", expected)
+
+    def worst_bin(self) -> Iterator[Measure]:
+        """An exact test of every bin, which sees a fault too narrow to move the other tests."""
+        p = _binomial(self.counts, self.n, self.masses)
+        i = int(np.argmin(p[1:-1])) + 1 if p.size > 2 else 0
+        if i:
+            sentence = (
+                f"The count above {self._cut(i - 1)} and up to {self._cut(i)} is "
+                f"{self.counts[i]:,}, and should be near {self.n * self.masses[i]:,.0f}."
+            )
+            yield Measure(float(p[i]) * p.size, Finding("wrong distribution", sentence))
+
+    def moments(self) -> Iterator[Measure]:
+        """The mean and sd, where they exist and a sample of this size can estimate them."""
+        mean, sd, kurtosis = self.target.moments()
+        if not (self.cuts.size and 0 < sd < np.inf and not kurtosis > self.n / 10):
+            return
+        edges = np.concatenate([self.cuts[:1], self.cuts, self.cuts[-1:]])
+        middles = edges[:-1] / 2 + edges[1:] / 2
+        if self.target.discrete:
+            middles = np.append(self.cuts, self.target.quantile(1 - self.masses[-1] / 2))
+        z, observed = (middles - mean) / sd, (self.x - mean) / sd
+        p = self._score(z)
+        rows = [("mean", mean + sd * observed.mean(), mean, p)]
+        if np.isfinite(kurtosis) and self.n > 1:
+            # Squares are taken about the target's mean, unless the sample is plainly elsewhere.
+            offset = (z @ self.counts / self.n) ** 2 if p < ALARM else 0.0
+            rows.append(("sd", sd * observed.std(), sd, self._score(z**2, offset)))
+        places = 3 - int(np.floor(np.log10(sd)))
+        for name, found, expected, p in rows:
+            texts = [
+                f"{round(v, places) + 0.0:,.{places}f}" if 0 <= places <= 9 else number(v, sd)
+                for v in (float(found), expected)
+            ]
+            sentence = f"The {name} is {texts[0]}, and should be near {texts[1]}."
+            yield Measure(p, Finding(f"wrong {name}", sentence), name, *texts)
+
+    def tail_weight(self) -> Iterator[Measure]:
+        """The kurtosis of the normal scores, which sees both tails thinned or fattened a little."""
+        z = special.ndtri(np.cumsum(self.masses) - self.masses / 2)
+        scores = z**4 - 6 * z**2
+        kind = "heavier" if scores @ self.counts > self.n * scores @ self.masses else "lighter"
+        sentence = f"The sample's tails are {kind} than the target's."
+        yield Measure(self._score(scores), Finding("wrong tail", sentence))
+
+    def _score(self, scores: Floats, offset: float = 0.0) -> float:
+        """The p-value of the average score, when each variate scores by its bin.
+
+        The central limit theorem is far out at one in a million when scores are skewed, so we
+        use the exponent of Chernoff's bound instead.
+        """
+        scores = scores - scores @ self.masses
+        size = np.sqrt(scores**2 @ self.masses)
+        if not 1e-9 < size < np.inf:
+            return 1.0
+        excess = (scores - scores @ self.counts / self.n + offset) / size
+        best = optimize.minimize_scalar(
+            lambda t: special.logsumexp(np.sinh(t) * excess, b=self.masses),
+            bounds=(-8, 8),
+            method="bounded",
+            options={"xatol": 1e-7},
+        )
+        return float(special.erfc(np.sqrt(max(0.0, -self.n * best.fun))))

@@ -1,0 +1,99 @@
+"""The result of a check, and how it is shown."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from rvg.judging.finding import Finding, counted, p_value
+from rvg.judging.fit import Measure
+from rvg.judging.tables import markdown_table, show, text_table
+from rvg.judging.target import Floats, Target
+
+_MOST_FINDINGS = 3
+_P_VALUES = (
+    "A p-value is the chance that a right sampler strays this far: "
+    "below 1e-7 we call it a fault, but a large one does not prove there is none."
+)
+
+
+class Report:
+    """What `check` found. It prints as text, and a notebook adds a picture.
+
+    Attributes:
+        passed: True if nothing was found wrong.
+        findings: what is wrong, in sentences, the most useful first.
+        mistakes: a short fixed phrase for each finding, such as "envelope too low".
+        fits: True if the distribution is right and comes from the given uniforms,
+            whatever the method.
+        method: the method in use, or None if that cannot be told.
+        cost: the measured number of uniforms per variate, or None.
+        sample: the variates that were tested.
+
+    >>> report = rvg.check(lambda random: random() / 2, rvg.uniform(0, 1))
+    >>> report.passed, report.mistakes[0], report.method, report.cost
+    (False, 'wrong scale', 'inversion', 1.0)
+    """
+
+    def __init__(
+        self,
+        sample: Floats,
+        target: Target,
+        findings: Sequence[Finding],
+        *,
+        fits: bool = False,
+        method: str | None = None,
+        cost: float | None = None,
+        measures: Sequence[Measure] = (),
+        exact: bool = True,
+    ) -> None:
+        first_of_each: dict[str, str] = {}
+        for mistake, sentence in findings:
+            first_of_each.setdefault(mistake, sentence)
+        self.passed = not findings
+        self.findings = list(first_of_each.values())[:_MOST_FINDINGS]
+        self.mistakes = list(first_of_each)[:_MOST_FINDINGS]
+        self.fits = fits
+        self.method = method
+        self.cost = cost
+        self.sample = sample
+        self._target = target
+        self._exact = exact
+        self._measures = [measure for measure in measures if measure.heading]
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __repr__(self) -> str:
+        return self._write("{}", text_table, "\n")
+
+    def _ipython_display_(self) -> None:
+        show(repr(self), self._write("**{}**", markdown_table, "\n\n"))
+        if self._measures:
+            from IPython.display import display
+
+            from rvg.plots import histogram
+
+            display(histogram(self.sample[np.isfinite(self.sample)], self._target.distribution))
+
+    def _write(self, bold: str, table: Callable[[list[list[str]]], str], gap: str) -> str:
+        parts = [f"{bold.format('Passed.' if self.passed else 'Not passed.')} {self._summary()}"]
+        if self.findings:
+            parts.append("\n".join(f"- {sentence}" for sentence in self.findings))
+        if self._measures:
+            columns = [[m.heading, m.sample, m.expected, p_value(m.p)] for m in self._measures]
+            columns.insert(0, ["", "sample", "expected", "p-value"])
+            parts += [table([list(row) for row in zip(*columns, strict=True)]), _P_VALUES]
+        return gap.join(part.rstrip() for part in parts)
+
+    def _summary(self) -> str:
+        if not self._measures:
+            return ""
+        text = f"Tested {counted(self.sample.size, 'variate')}"
+        if self.cost is not None:
+            cost = f"{self.cost:,.2f}".removesuffix(".00")
+            how = f"{self.method}, " if self.method else ""
+            how += "" if self._exact else "an approximation, "
+            text += f" ({how}{cost} uniform{'' if cost == '1' else 's'} each)"
+        if self.passed and self.sample.size < 1000:
+            text += ". So few can reveal only a gross fault"
+        return f"{text}."
