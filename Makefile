@@ -1,0 +1,37 @@
+# Each target sets up .venv first. The README gives the same steps without make.
+PYTHON ?= python3
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+
+.PHONY: lab html test lint refresh bench
+
+lab: .venv/has-course
+	$(BIN)/python -m rvg lab
+
+html: .venv/has-course
+	$(BIN)/python -m rvg html site
+
+test: .venv/has-tools
+	$(BIN)/python -m pytest --nbval --nbval-current-env -n 2 --dist loadscope $(PYTEST_ARGS)
+
+lint: .venv/has-tools
+	$(BIN)/python -m ruff check .
+	$(BIN)/python -m ruff format --check .
+	$(BIN)/python -m mypy
+
+refresh: .venv/has-course
+	$(BIN)/python -m rvg.course.refresh $(NOTEBOOKS)
+
+bench: .venv/has-course
+	$(BIN)/python benchmarks/samplers.py
+
+.venv/pyvenv.cfg:
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'rvg needs Python 3.11 or newer. Name one, as in: make lab PYTHON=python3.12')"
+	$(PYTHON) -m venv .venv || { rm -f $@; exit 1; }
+
+.venv/has-course: pyproject.toml .venv/pyvenv.cfg
+	$(BIN)/python -m pip install -e .
+	@touch $@
+
+.venv/has-tools: pyproject.toml .venv/pyvenv.cfg
+	$(BIN)/python -m pip install -e ".[test,lint]"
+	@touch $@ .venv/has-course

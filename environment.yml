@@ -1,0 +1,27 @@
+# The conda route. tests/test_project.py keeps this list in step with pyproject.toml.
+name: rvg
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - numpy>=2.0
+  - scipy>=1.15
+  - matplotlib-base>=3.10
+  - pillow>=11
+  - ipywidgets>=8.1
+  - ipython>=8.20
+  - jupyterlab>=4.3
+  - ipykernel>=6.29
+  - nbclient>=0.10
+  - nbformat>=5.10
+  - psutil>=6
+  - tqdm>=4.66
+  - sphinx>=8.1
+  - myst-nb>=1.3
+  - sphinx-book-theme>=1.1
+  - sphinx-copybutton>=0.5
+  - pip
+  - pip:
+      # rvg itself, and with it sphinx-mathjax-offline, which comes from PyPI
+      - -e .
