@@ -27,6 +27,7 @@ from rvg.distributions.discrete import bernoulli, discrete_uniform, geometric
 from rvg.distributions.gamma import chi_square, erlang, gamma
 from rvg.distributions.normal import half_normal, lognormal, normal
 from rvg.distributions.triangular import triangular
+from rvg.envelope import smallest_c
 from rvg.methods import composition, convolution, inversion, rejection, table, transform
 from rvg.sampler import Sampler
 from rvg.trace import Trace
@@ -41,7 +42,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Seeded", "Scripted", "Counted", "Antithetic", "Sobol",
     "Sampler", "Trace",
-    "inversion", "table", "rejection", "composition", "convolution", "transform",
+    "inversion", "table", "rejection", "composition", "convolution", "transform", "smallest_c",
     "bernoulli", "discrete_uniform", "geometric", "binomial", "pascal", "poisson",
     "uniform", "exponential", "weibull", "triangular", "logistic", "pareto", "extreme_value",
     "laplace", "cauchy", "normal", "half_normal", "lognormal", "erlang", "gamma", "chi_square",
