@@ -23,8 +23,8 @@ def bernoulli(p: float, method: str = "inversion") -> Sampler:
     cut = 1 - p + min(TIE, p / 2**20, (1 - p) / 2**20)  # a uniform on the cut gives 0
 
     def by_inversion(random: Source, n: int) -> Array:
-        zero = random.decide("U <= 1 - p", random(n) <= cut, "a failure", "a success")
-        return random.note("X = successes", (~zero).astype(np.int64))
+        zero = random.decide("U <= 1 - p", random(n) <= cut, "give 0", "give 1")
+        return random.note("X = outcome", (~zero).astype(np.int64))
 
     law = Distribution("bernoulli", {"p": p}, lambda stats: stats.bernoulli(p))
     return law.by(method, inversion=by_inversion)

@@ -23,7 +23,7 @@ def _dinner_times() -> Array:
 
 
 @explorer(
-    "Left: a histogram of simulated dinner times, which settles into a lopsided hump as the "
+    "Left: a histogram of simulated dinner times, which settles into a hump as the "
     "sample grows. Right: the running share of late dinners settles too.",
     panels=2,
     n=Slider("evenings", _SIZES, 300),
@@ -55,7 +55,7 @@ def histogram_grows(left: Axes, right: Axes, n: int, deadline: float) -> str:
     c=Slider("c", steps(-0.2, 1.2, 0.05), 0.3),
 )
 def the_uniform(left: Axes, right: Axes, c: float) -> str:
-    chance, u = min(max(c, 0), 1), rvg.Seeded(4)(200)
+    chance, u = min(max(c, 0), 1), rvg.Seeded(1)(200)
     left.fill_between([0, chance], 1, color=SAMPLE, linewidth=0)
     left.plot([-0.3, 0, 0, 1, 1, 1.3], [0, 0, 1, 1, 0, 0], color=EXACT, clip_on=False)
     left.plot(u[u <= c], np.full(np.sum(u <= c), 0.05), "|", color=UNIFORM, markersize=12)
@@ -103,7 +103,7 @@ _TRANSFORMS = {
 
 @explorer(
     "Left: the graph of a function g, with evenly spaced uniforms carried through it. "
-    "Right: the histogram of g(U), which is tall where g is flat.",
+    "Right: the histogram of g(U), which is tall where they land close together.",
     panels=2,
     g=Choice("g(U)", list(_TRANSFORMS), "U²"),
 )
