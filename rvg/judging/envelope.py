@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rvg.judging.finding import Finding, number
+from rvg.judging.finding import Finding, number, roughly
 from rvg.judging.runner import Run, Runner, edge, near_the_ends
 from rvg.judging.target import Floats, Target, rounding
 
@@ -101,7 +101,7 @@ def _trials(runner: Runner) -> Iterator[_Trial]:
 
 def envelope_mistakes(runner: Runner, target: Target, fits: bool) -> list[Finding]:
     """Look for a low envelope, a reversed test, and acceptance out of proportion to f/h."""
-    for _, trial in zip(range(8), _trials(runner), strict=False):
+    for _, trial in zip(range(6), _trials(runner), strict=False):
         y = np.array([trial.candidate(v) for v in _GRID.tolist()])
         g = np.array([trial.chance(v) for v in _GRID.tolist()])
         if np.isnan(g).mean() > 0.05:
@@ -131,7 +131,8 @@ def _measured(trial: _Trial, target: Target, y: Floats, g: Floats, fits: bool) -
     if scatter < 0.01:
         shortfall = np.where(g == 1, 1 - ratios / np.median(ratios[partial]), np.nan)
         if np.any(shortfall > max(1.5e-3, 3 * scatter)):
-            return [_too_low(trial, target, y, g, int(np.nanargmax(shortfall)))]
+            worst = np.flatnonzero(shortfall > 0.99 * np.nanmax(shortfall))
+            return [_too_low(trial, target, y, g, int(worst[worst.size // 2]))]
     if fits and not scatter > 0.03:
         return []
     usable = np.flatnonzero(np.isfinite(ratios) & (_GRID > 0.004) & (_GRID < 0.996))
@@ -153,8 +154,7 @@ def _measured(trial: _Trial, target: Target, y: Floats, g: Floats, fits: bool) -
     low, high = np.nanmin(y), np.nanmax(y)
     missed = 1 - (target.cdf(high) - target.cdf(low))
     if missed > 1e-4 and (scatter < 0.01):
-        places = 2 - int(np.floor(np.log10(target.spread)))
-        ends = [number(round(float(x), places), target.spread) for x in (low, high)]
+        ends = [roughly(x, target.spread) for x in (low, high)]
         sentence = (
             f"The candidates that you keep lie between about {ends[0]} and {ends[1]}, but "
             f"{100 * missed:.2g}% of the target lies outside. The proposal must reach all of it."

@@ -22,6 +22,12 @@ def number(x: float, scale: float = 0.0) -> str:
     return f"{x + 0.0:.{figures}g}"
 
 
+def roughly(x: float, scale: float) -> str:
+    """Write x to about a hundredth of this scale."""
+    places = 2 - int(np.floor(np.log10(scale))) if 0 < scale < np.inf else 300
+    return number(round(float(x), places), scale)
+
+
 def counted(n: int, noun: str) -> str:
     """Write 1 uniform, or 2 uniforms."""
     return f"{n:,} {noun}{'' if n == 1 else 's'}"

@@ -1,6 +1,7 @@
 """Rejection: whether a candidate is kept depends on the candidate, and there is always another."""
 
-from itertools import pairwise
+from collections.abc import Container
+from itertools import islice
 
 from rvg.judging.finding import Finding
 from rvg.judging.runner import Run, Runner, edge
@@ -15,41 +16,49 @@ def is_rejection(runner: Runner, target: Target) -> bool:
     varies = len(runner.counts) > 1
     if not varies and len({tuple(runner.shaping(run)) for run in runner.runs[:30]}) == 1:
         return False
-    for run in runner.runs[: 200 if varies else 20]:
-        second = _next_candidate(runner, run, target)
-        if second and _next_candidate(runner, second, target, runner.shaping(run)):
-            return True
+    firsts = (
+        (run, _next_candidate(runner, run, target)) for run in runner.runs[: 400 if varies else 20]
+    )
+    for run, other in islice(((run, other) for run, other in firsts if other), 3 if varies else 20):
+        # Not every second candidate can be made to fail, so try many.
+        spent = runner.shaping(run)
+        for spare in range(0, 20_000, 100) if varies else [0]:
+            second = runner.replay(other.uniforms[: len(run.uniforms)], spare)
+            if not second.fault and _next_candidate(runner, second, target, spent):
+                return True
     return False
 
 
 def _next_candidate(
-    runner: Runner, run: Run, target: Target, spent: list[int] | None = None
+    runner: Runner, run: Run, target: Target, spent: Container[int] = ()
 ) -> Run | None:
     """The call that results when this one's candidate is moved to where it is thrown away."""
-    fresh = [i for i in runner.shaping(run) if i not in (spent or [])]
-    tries = [0.001, 0.999, *runner.generator.uniform(1e-6, 1, 100 if spent else 16).tolist()]
-    for i in fresh[:3]:
+    tries = [0.001, 0.999, *runner.generator.uniform(1e-6, 1, 6).tolist()]
+    for i in [i for i in runner.shaping(run) if i not in spent][:3]:
         for u in tries:
             other = runner.moved(run, i, u)
-            if other.fault or runner.shapes(other, i):
-                continue
-            # The value must jump to the next candidate. That of max(U1, U2) slides instead.
-            last = edge(
-                lambda v: runner.moved(run, i, v).value != other.value,  # noqa: B023
-                run.uniforms[i],
-                u,
-            )
-            if abs(runner.moved(run, i, last).value - other.value) > 1e-2 * target.spread:
-                return other
-            break
+            if not (other.fault or runner.shapes(other, i)):
+                if _jump(runner, run, i, other) > 1e-2 * target.spread:
+                    return other
+                break
     return None
+
+
+def _jump(runner: Runner, run: Run, i: int, other: Run) -> float:
+    """Rejection jumps to the next candidate, where the value of max(U1, U2) would slide."""
+    last = edge(
+        lambda u: runner.moved(run, i, u).value != other.value, run.uniforms[i], other.uniforms[i]
+    )
+    return abs(runner.moved(run, i, last).value - other.value)
 
 
 def stale_uniform(runner: Runner) -> list[Finding]:
     """Find a uniform, drawn before the loop, that should have been drawn inside it."""
-    runs = [run for k in range(300) if not (run := runner.replay([], 200 * k)).fault]
+    runs = runner.runs[:300]
+    if len(runs) < 300:  # the sample was cut short by a call that did not end
+        runs += [run for k in range(150) if not (run := runner.replay([], 200 * k)).fault]
     shortest = min((len(run.uniforms) for run in runs), default=0)
-    long = [run for run in runs if shortest < len(run.uniforms) < 100][:40]
+    long = [run for run in runs if shortest < len(run.uniforms) < 100][:20]
     if len(long) < 5:
         return []
     for i in range(min(shortest, 4)):
@@ -82,11 +91,14 @@ def _still_decides(runner: Runner, run: Run, i: int) -> bool:
 
 def _cut_moves(runner: Runner, runs: list[Run], i: int) -> bool:
     """Does this uniform switch the outcome in different places, unlike a selector?"""
-    patterns = set()
-    for run in runs:
-        values = [runner.moved(run, i, (k + 0.5) / 8).value for k in range(8)]
-        patterns.add(tuple(a == b for a, b in pairwise(values)))
-    return len(patterns) > 2
+
+    def cuts(run: Run) -> tuple[float, ...]:
+        def same(u: float) -> bool:
+            return runner.moved(run, i, u).value == run.value
+
+        return tuple(round(edge(same, run.uniforms[i], end, steps=10), 2) for end in (0, 1))
+
+    return len({cuts(run) for run in runs[:10]}) > 6
 
 
 def rejection_mistake(runner: Runner, rejects: bool) -> Finding:

@@ -32,7 +32,7 @@ def rescaled(sample: Floats, target: Target) -> list[Finding]:
     levels = np.arange(1, 20) / 20
     found, wanted = np.quantile(x, levels), target.quantile(levels)
     stretch = np.std(found) / np.std(wanted)
-    if not (0 < stretch < np.inf and gap((x - found.mean()) / stretch + wanted.mean()) < 1.5):
+    if not (0 < stretch < np.inf and gap((x - found.mean()) / stretch + wanted.mean()) < 1.2):
         return []
     if abs(stretch - 1) > 8 / np.sqrt(x.size):
         times = f"{stretch:.2f}" if 0.8 < stretch < 1.25 else number(float(f"{stretch:.2g}"))

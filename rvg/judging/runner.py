@@ -72,7 +72,7 @@ class Runner:
         self._random = Uniforms()
         own_file = getattr(getattr(function, "__code__", None), "co_filename", "")
         self._watchdog = Watchdog(own_file, not_work=Uniforms.__call__.__code__)
-        self._patience = 5_000
+        self._patience = 2_000  # lines allowed to a probe
 
     def _block(self, size: int) -> list[float]:
         return np.maximum(self.generator.random(size), 2.0**-54).tolist()

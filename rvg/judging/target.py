@@ -92,7 +92,8 @@ class Target:
             whole = np.round(x - self.median % 1) + self.median % 1
             return (np.abs(x - whole) > rounding(x)) | (self.distribution.pmf(whole) == 0)
         step = 1e-6 * self.spread + rounding(x)
-        flat = self.cdf(x + step) == self.cdf(x - step)
+        before = self.cdf(x - step)
+        flat = (self.cdf(x + step) == before) & (before > 1e-9) & (before < 1 - 1e-9)
         if flat.any():
             flat[flat] = self.density(x[flat]) == 0
         return flat

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from rvg.judging import inversion
-from rvg.judging.composition import Selector, composition_mistakes, find_selector
+from rvg.judging.composition import composition_mistakes
 from rvg.judging.convolution import convolution_mistake, is_convolution
 from rvg.judging.envelope import envelope_mistakes
 from rvg.judging.finding import Finding, counted
@@ -15,6 +15,7 @@ from rvg.judging.repeatable import unrepeatable
 from rvg.judging.report import Report
 from rvg.judging.rescaling import rescaled
 from rvg.judging.runner import Run, Runner
+from rvg.judging.selector import Selector, find_selector
 from rvg.judging.support import describe_stray, stray_value
 from rvg.judging.target import Target
 
@@ -60,7 +61,7 @@ def _breakdown(runner: Runner, run: Run, target: Target) -> list[Finding]:
     if len(run.uniforms) <= _LONGEST_EVIDENCE:
         run = runner.tidied(run, lambda other: other.fault == run.fault)
         return [Finding(mistake, f"{runner.evidence(run.uniforms)} {event}. {advice}".strip())]
-    start = ", ".join(f"{u:.4f}" for u in run.uniforms[:3])
+    start = ", ".join(f"{u:.6f}" for u in run.uniforms[:3])
     finding = Finding(
         mistake, f"On the uniforms {start}, ... your function {event}. {advice}".strip()
     )
@@ -118,8 +119,13 @@ class _Tutor:
         if self.asked:
             order.insert(0, self.asked)
         found = next(filter(self.uses, order), None)
-        afterthought = found == "composition" != self.asked and self.selector.slot < 0  # type: ignore[union-attr]
-        return "rejection" if afterthought and self.rejects else found  # such as a random sign
+        if (
+            found == "composition" != self.asked
+            and self.selector
+            and not self.selector.before_any_loop
+        ):
+            return "rejection" if self.rejects else found  # such as a sign added afterwards
+        return found
 
     def distribution_mistakes(self) -> list[Finding]:
         """Why the distribution is wrong. Probing finds some faults that a test of fit cannot."""
@@ -142,10 +148,12 @@ class _Tutor:
         if not self.single and self.detected != "inversion" and self.rejects:
             found = envelope_mistakes(runner, target, self.fits)
         if not found and self.detected == "composition" and self.selector:
-            found = composition_mistakes(runner, target, self.selector, self.fits)
+            found = composition_mistakes(target, self.selector, self.fits)
         return found
 
     def _last_word(self) -> list[Finding]:
+        if self.asked == "convolution" and self.selector:
+            return [self._not_the_method()]
         if self.asked == "convolution":
             return [convolution_mistake(self.runner, additive=True)]
         if self.asked == "rejection":
@@ -163,7 +171,7 @@ class _Tutor:
                 "draw u once, and use that same u in every test and formula."
             )
             return Finding("more than one uniform", sentence)
-        if asked == "convolution" and self.detected == "composition":
+        if asked == "convolution" and self.selector:
             sentence = "You choose one of the parts. Convolution draws all of them, and adds them."
             return Finding("mixture for a sum", sentence)
         if asked == "convolution":
