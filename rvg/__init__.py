@@ -24,8 +24,10 @@ from rvg.distributions.continuous import (
 )
 from rvg.distributions.counts import binomial, pascal, poisson
 from rvg.distributions.discrete import bernoulli, discrete_uniform, geometric
+from rvg.distributions.empirical import empirical
 from rvg.distributions.gamma import chi_square, erlang, gamma
 from rvg.distributions.normal import half_normal, lognormal, normal
+from rvg.distributions.numerical import from_cdf, from_pdf
 from rvg.distributions.triangular import triangular
 from rvg.envelope import smallest_c
 from rvg.methods import composition, convolution, inversion, rejection, table, transform
@@ -47,6 +49,7 @@ __all__ = [
     "uniform", "exponential", "weibull", "triangular", "logistic", "pareto", "extreme_value",
     "laplace", "cauchy", "normal", "half_normal", "lognormal", "erlang", "gamma", "chi_square",
     "beta",
+    "empirical", "from_pdf", "from_cdf",
     "check", "compare", "Report",
 ]
 # fmt: on

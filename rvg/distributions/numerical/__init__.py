@@ -1,0 +1,15 @@
+"""Numerical inversion, for a density or a cdf whose quantile function has no formula.
+
+SciPy inverts a smooth cdf on a short interval very well. It is not made for gaps, jumps, poles
+or peaks that lie far apart. So we go in three steps:
+
+    scan.py                 look at the function at a great many points
+    pieces.py               cut the support until a polynomial matches all that we saw on each
+                            piece, and hand each piece to SciPy
+    density.py, cdf.py      what is special to each kind of function, and what we refuse
+"""
+
+from rvg.distributions.numerical.cdf import from_cdf
+from rvg.distributions.numerical.density import from_pdf
+
+__all__ = ["from_cdf", "from_pdf"]

@@ -1,0 +1,106 @@
+"""A sampler from a cdf alone."""
+
+from collections.abc import Callable, Iterable
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebder
+
+from rvg.arguments import Array
+from rvg.distributions.numerical.pieces import (
+    TOLERANCE,
+    Curve,
+    Pieces,
+    smooth_pieces,
+    tolerance_for,
+    undefined,
+)
+from rvg.distributions.numerical.scan import boundary, break_points, guarded, scan_points
+from rvg.sampler import Sampler
+
+SHORTFALL = 1e-6  # the probability that the support may leave out at each end
+ROUNDING = 1e-15
+
+
+def from_cdf(cdf: Callable[..., Any], support: Iterable[float]) -> Sampler:
+    """Numerical inversion of a cdf. Where it is continuous, |F(X) - U| is about 1e-10.
+
+    `support` is (low, high) or [low, ..., high], as for `from_pdf`. Across it the cdf must rise
+    from 0 to 1 (it is rescaled if it misses by up to 1e-6) and never fall. It may have flat
+    stretches, and up to about 200 jumps. No peak can hide, since the cdf rises across it.
+    The result's `pdf` is the cdf's slope, found numerically, or None if there is a jump.
+
+    >>> X = rvg.from_cdf(lambda x: 3 * x**2 - 2 * x**3, (0, 1))
+    >>> round(X.trace([0.104]).value, 6)
+    0.2
+    """
+    breaks = break_points(support)
+    x = scan_points(breaks)
+    raw = guarded("cdf", cdf, x)
+    y, under = raw(x), np.nextafter(x[:1], -np.inf)
+    if abs(raw(under)[0]) < SHORTFALL * y[0]:  # a jump at the lower end
+        x, y = np.append(under, x), np.append(raw(under), y)
+    x, y = _require_cdf(x, y)
+    bottom, rise = y[0], y[-1] - y[0]
+    y = (y - bottom) / rise
+    first, last = x[y <= ROUNDING / 10][-1], x[y >= 1 - ROUNDING][0]
+
+    def F(z: Array) -> Array:
+        return np.clip((raw(np.clip(z, x[0], x[-1])) - bottom) / rise, 0, 1)
+
+    # A jump at a break point gets a piece of its own, one float wide.
+    edges = np.unique(np.clip([*breaks, *np.nextafter(breaks, -np.inf)], first, last))
+    fits = list(smooth_pieces("cdf", F, pairwise(edges), (x, y), _allowed))
+    spans = np.array([fit[:2] for fit in fits])
+    levels = np.maximum.accumulate(_require_rising(spans.ravel(), F(spans.ravel()))).reshape(-1, 2)
+    rising = np.flatnonzero(levels[:, 1] > levels[:, 0])
+    (a, b), (start, end) = spans[rising].T, levels[rising].T
+    shapes = [
+        Curve(chebder(fits[i][2]) if mass > 1e-14 else np.ones(1), TOLERANCE / max(mass, ROUNDING))
+        for i, mass in zip(rising, end - start, strict=True)
+    ]
+    # Q(u) is the least x with F(x) >= u, so it skips what is flat at either end of a piece.
+    least, most = boundary(lambda z: F(z) > start, a, b), boundary(lambda z: F(z) >= end, a, b)
+    cuts = np.concatenate([[0], end[:-1], [1]])
+    table = Pieces(spans[rising], shapes, cuts, np.column_stack([least, most]) + 0.0)  # no -0.0
+    jumps = np.any((np.nextafter(a, b) == b) & (end - start > SHORTFALL))
+    return table.sampler("from_cdf", breaks, F, table.pdf, bool(jumps))
+
+
+def _allowed(x: Array, F: Array) -> float:
+    """How far a fit may miss the cdf. Where that is steep, rounding x alone moves it further."""
+    per_float = np.sort(np.diff(F) * (np.spacing(np.abs(x).max()) / np.diff(x)))
+    return tolerance_for(min(1 - F[0], F[-1])) + 4 * abs(per_float[(len(per_float) - 1) // 2])
+
+
+def _require_cdf(x: Array, y: Array) -> tuple[Array, Array]:
+    """The scan, less any ends where the formula fails, unless what is left is no cdf."""
+    known = np.flatnonzero(~np.isnan(y))
+    if not len(known):
+        raise undefined("cdf", x[len(x) // 2])
+    kept = slice(known[0], known[-1] + 1)
+    if np.isnan(y[kept]).any():
+        raise undefined("cdf", x[kept][np.isnan(y[kept])][0])
+    _require_rising(x[kept], y[kept])
+    for i, beyond, level in [(known[0], known[0] - 1, 0), (known[-1], known[-1] + 1, 1)]:
+        if abs(y[i] - level) > SHORTFALL:
+            if 0 <= beyond < len(x) and 0 <= y[i] <= 1:
+                raise undefined("cdf", x[beyond])
+            raise ValueError(
+                f"A cdf rises from 0 to 1 across its support, but cdf({x[i]:.6g}) = {y[i]:.7g}. "
+                "Correct the support, or rescale: (F(x) - F(low)) / (F(high) - F(low))."
+            )
+    return x[kept], y[kept]
+
+
+def _require_rising(x: Array, y: Array) -> Array:
+    falls = np.maximum.accumulate(y) - y
+    if falls.max() > TOLERANCE:
+        j = np.argmax(falls >= min(falls.max(), 0.1))
+        i = y[:j].argmax()
+        raise ValueError(
+            f"A cdf never falls, but cdf({x[i]:.6g}) = {y[i]:.10g} and cdf({x[j]:.6g}) = "
+            f"{y[j]:.10g}. Mend it, or narrow support. If this is a density, use rvg.from_pdf."
+        )
+    return y

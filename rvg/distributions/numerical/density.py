@@ -1,0 +1,206 @@
+"""A sampler from a density alone."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebint
+
+from rvg.arguments import Array
+from rvg.distributions.numerical.pieces import (
+    NEGLIGIBLE,
+    TOLERANCE,
+    Curve,
+    Pieces,
+    smooth_pieces,
+    tolerance_for,
+    undefined,
+)
+from rvg.distributions.numerical.scan import (
+    boundary,
+    break_points,
+    guarded,
+    margin,
+    scan_points,
+    with_summits,
+)
+from rvg.distributions.own_target import Function
+from rvg.sampler import Sampler
+from rvg.search import running_sums
+
+_Piece = tuple[float, float, float, Any]  # its two ends, its mass and its shape
+
+
+def from_pdf(pdf: Callable[..., Any], support: Iterable[float]) -> Sampler:
+    """Numerical inversion of a density, which need not be normalised. |F(X) - U| is about 1e-10.
+
+    `support` is (low, high), and either end may be infinite. It may also list points between:
+    [low, ..., high]. The density may jump, be 0 on a stretch, and have an integrable pole at 0
+    or at a listed point. Where the formula fails (it overflows, say), it counts as 0 if it has
+    already died away, and is refused if not. The result's `pdf` is normalised.
+
+    No search can see a peak that falls between the points it tries. Ours are 1/20,000 of a finite
+    support apart, or closer. Out to |x| = 1e7 they are also about max(1, |x|) / 20,000 apart, and
+    beyond that they are round numbers. A normal peak is found if its sd is at least a tenth of
+    that spacing. **If a peak may be narrower, list its position in `support`.** The whole line
+    takes 700,000 points, so a slow `pdf` should accept arrays.
+
+    >>> X = rvg.from_pdf(lambda x: x * (1 - x) ** 3, (0, 1))
+    >>> round(X.trace([0.8125]).value, 6), round(float(X.pdf(0.5)), 6)
+    (0.5, 1.25)
+    """
+    breaks = break_points(support)
+    raw, x, y = _scan(pdf, breaks)
+    height = np.nanmax(np.abs(y))  # divide by this first, so that no sum overflows
+    y = y / height
+    rough = _areas(x, np.nan_to_num(y).clip(0)).sum()
+    _require_density(x, y, rough, breaks)
+
+    def f(x: Array) -> Array:
+        """The density, with a mass of roughly 1."""
+        return raw(x).clip(0) / height / rough
+
+    pieces = [*_inner_pieces(f, x, y.clip(0) / rough, breaks), *_end_pieces(f, breaks)]
+    pieces.sort(key=lambda piece: piece[0])
+    spans = np.array([piece[:2] for piece in pieces])
+    sums = np.maximum.accumulate(running_sums(np.array([0, *(piece[2] for piece in pieces)])))
+    table = Pieces(spans, [piece[3] for piece in pieces], sums / sums[-1], spans)
+
+    def density(x: Array) -> Array:
+        inside, values = (breaks[0] <= x) & (x <= breaks[-1]), np.zeros(x.shape)
+        values[inside] = np.nan_to_num(f(x[inside])) / sums[-1]
+        return values
+
+    return table.sampler("from_pdf", breaks, table.cdf, density)
+
+
+def _scan(pdf: Any, breaks: Array) -> tuple[Function, Array, Array]:
+    """The guarded function, and its values at points that keep clear of the break points."""
+    starts, ends = _stretches(breaks)
+    x = np.union1d(scan_points(breaks), [end for end in [*starts, *ends] if np.isfinite(end)])
+    f = guarded("pdf", pdf, x)
+    x, y = with_summits(f, x, f(x))
+    clear = np.searchsorted(starts, x, "right") > np.searchsorted(ends, x)
+    x, y = x[clear], y[clear]
+    if np.isnan(y).all():
+        raise undefined("pdf", x[len(x) // 2])
+    if not np.nan_to_num(y).any():
+        raise ValueError(
+            f"The mass was not found: pdf is 0 at all {np.isfinite(y).sum():,} points tried. If it "
+            "has a narrow peak, list its position: support=[low, peak, high]. If it underflows, "
+            "multiply it by a constant, inside the exponential."
+        )
+    return f, x, y
+
+
+def _stretches(breaks: Array) -> tuple[Array, Array]:
+    """Where each stretch between break points starts and ends, less a margin."""
+    return (breaks + margin(breaks))[:-1], (breaks - margin(breaks))[1:]
+
+
+def _areas(x: Array, y: Array) -> Array:
+    return np.diff(x) * (y[:-1] + y[1:]) / 2
+
+
+def _require_density(x: Array, y: Array, mass: float, breaks: Array) -> None:
+    """Refuse a function that is negative, fails where it matters, or does not die away."""
+    negative = _areas(x, np.nan_to_num(-y).clip(0))
+    if negative.sum() > 1e-13 * mass:  # less is rounding error
+        where = (
+            x[y < 0][np.argmin(np.abs(np.abs(x[y < 0]) - 1))] if mass == 0 else x[np.nanargmin(y)]
+        )
+        raise ValueError(
+            f"pdf is negative at x = {where:.6g}; a density never is. Mend it, or narrow support."
+        )
+    # Each run of failures might hide as much mass as its neighbours suggest.
+    runs = np.flatnonzero(np.diff(np.isnan(y), prepend=False, append=False)).reshape(-1, 2)
+    for start, stop in runs:
+        beside = [max(start - 1, 0), min(stop, len(x) - 1)]
+        width = np.minimum(np.ptp(x[beside]), np.maximum(np.abs(x[beside]), 1))
+        hidden = np.nan_to_num(y[beside]) * width
+        if hidden.max() > TOLERANCE * mass:
+            raise undefined("pdf", x[[start, stop - 1][hidden.argmax()]])
+    for end, i in zip(breaks[[0, -1]], np.flatnonzero(y > 0)[[0, -1]], strict=True):
+        far = np.isinf(end) and x[i] * np.sign(end) > 1e15
+        if far and y[i] * abs(x[i]) > TOLERANCE * mass:
+            raise ValueError(
+                f"pdf has not died away by x = {x[i]:.3g}: its mass is infinite, or its tail is "
+                "too heavy for floats. It must fall faster than 1/|x|, or have a finite support."
+            )
+
+
+def _inner_pieces(f: Function, x: Array, y: Array, breaks: Array) -> Iterator[_Piece]:
+    """The pieces that cover the places where the density is positive, less the far tails."""
+    y = np.nan_to_num(y)
+    areas = _areas(x, y)
+    below, above = np.append(0, areas.cumsum()), np.append(areas[::-1].cumsum()[::-1], 0)
+    first, last = x[below <= NEGLIGIBLE][-1], x[above <= NEGLIGIBLE][0]
+
+    def allowed(nodes: Array, _: Array) -> float:
+        a, b = nodes[0], nodes[-1]
+        i, j = np.searchsorted(x, a, "right") - 1, np.searchsorted(x, b)
+        return tolerance_for(min(above[i], below[j])) / (b - a)
+
+    # Split the support at the break points, and wherever the density starts or stops being 0.
+    joined = (y[:-1] > 0) & (y[1:] > 0) & ~np.isin(x[:-1], _stretches(breaks)[1])
+    starts = np.flatnonzero((y > 0) & ~np.append(False, joined))
+    stops = np.flatnonzero((y > 0) & ~np.append(joined, False))
+    ends = []
+    for inside, outside in [(starts, starts - 1), (stops, stops + 1)]:
+        outside = np.where(
+            np.isin(x[inside], _stretches(breaks)), inside, outside.clip(0, len(x) - 1)
+        )
+        ends.append(boundary(lambda z: f(z) > 0, x[outside], x[inside]).clip(first, last))
+    stretches = [(a, b) for a, b in zip(*ends, strict=True) if a < b]
+    if not stretches:
+        raise _too_sharp(x[y.argmax()])
+
+    for a, b, fit in smooth_pieces("pdf", f, stretches, (x, y), allowed):
+        mass = (b - a) * chebint(fit, lbnd=-1, scl=0.5).sum()
+        if len(fit) == 2 and mass > 1e-6:  # only a float or two wide
+            raise _too_sharp(a)
+        if mass > NEGLIGIBLE:
+            yield a, b, mass, Curve(fit, TOLERANCE / mass)
+
+
+class _Power(NamedTuple):
+    """The distribution on [0, 1] with cdf t**k, or its mirror image."""
+
+    k: float
+    mirrored: bool
+
+    def cdf(self, t: Array) -> Array:
+        return 1 - (1 - t) ** self.k if self.mirrored else t**self.k
+
+    def ppf(self, u: Array) -> Array:
+        return _Power(1 / self.k, self.mirrored).cdf(u)
+
+
+def _end_pieces(f: Function, breaks: Array) -> Iterator[_Piece]:
+    """The margins beside the break points, where we take the density to be a power of the distance.
+
+    Floats cannot follow a pole all the way: Beta(0.1, 0.1) has 1% of its mass within 1e-16 of 1.
+    """
+    for points, side in [(breaks[:-1], 1), (breaks[1:], -1)]:
+        for point in points[np.isfinite(points)]:
+            d = float(margin(point))
+            y = f(point + side * d * np.array([1, 2, 4]))
+            if not (np.all(y > 0) and y[0] * d > NEGLIGIBLE):
+                continue
+            k = 1 + np.log2(y[1:] / y[:-1])  # measured twice; the mass is finite if k > 0
+            if y[0] * d < TOLERANCE / 10:  # too little to matter, and perhaps just noise
+                k = np.maximum(k, 0.5)
+            if k.min() < 1e-3 or np.ptp(y[0] * d / k) > 1e-6:
+                raise ValueError(
+                    f"pdf grows too fast near x = {point:g}: its mass is infinite, or too nearly "
+                    "so to measure. A pole must grow more slowly than 1/distance."
+                )
+            a, b = sorted([point, point + side * d])
+            yield a, b, y[0] * d / k[0], _Power(k[0], side < 0)
+
+
+def _too_sharp(x: float) -> ValueError:
+    return ValueError(
+        f"The mass near x = {x:.17g} was not found: pdf changes there faster than floats can "
+        "follow. If it has a pole, list it: support=[low, pole, high]. If not, shift or rescale x."
+    )

@@ -1,0 +1,117 @@
+"""Looking at a user's function: where to look, and how to close in on what turns up."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from rvg.arguments import HUGE, TINY, Array, listed, number, vectorised
+from rvg.distributions.own_target import Function
+
+FINENESS = 20_000  # the scan's points are about |x| / FINENESS apart
+MAX_BREAKS = 500
+MAX_PEAKS = 2000  # to climb; the sharpest come first
+
+
+def break_points(support: Any) -> Array:
+    """The ends of the support and the points between, with 0 added: much goes wrong there."""
+    items = listed("support", support)
+    if not 2 <= len(items) <= MAX_BREAKS:
+        raise ValueError(
+            f"support must be (low, high), or a list of up to {MAX_BREAKS} points from low to "
+            f"high, but it has {len(items)}. Use math.inf for an end that is not there."
+        )
+    endless = [isinstance(x, float | np.floating) and math.isinf(x) for x in items]
+    points = np.array(
+        [x if endless[i] else number(f"support[{i}]", x) for i, x in enumerate(items)], dtype=float
+    )
+    if not np.all(points[:-1] < points[1:]):
+        raise ValueError(f"support must increase from low to high, but it is {support!r:.80}.")
+    if np.any(np.diff(points) < 100 * np.maximum(margin(points[:-1]), margin(points[1:]))):
+        raise ValueError(
+            f"The points of support, {support!r:.80}, are too close for floats to tell apart "
+            "what lies between. Shift or rescale x, and undo that on the variates."
+        )
+    clear = points[0] < 0 < points[-1] and np.abs(points).min() > 100 * TINY
+    return np.union1d(points, [0]) if clear else points
+
+
+def margin(points: Array) -> Array:
+    """The nearest that we come to each point with a density: a thousand floats or so."""
+    return np.maximum(1024 * np.spacing(np.abs(np.nan_to_num(points, posinf=0, neginf=0))), TINY)
+
+
+def scan_points(breaks: Array) -> Array:
+    """Points of the support: a fine grid, round numbers, and a ladder up to each break point."""
+    fine = np.sinh(np.arange(0, math.asinh(1e7), 1 / FINENESS))
+    rounded = np.outer(10.0 ** np.arange(-12, 16), np.arange(100, 1000)).ravel()
+    ladder = np.geomspace(TINY, HUGE, 3001)
+    finite = breaks[np.isfinite(breaks)]
+    even = np.linspace(finite[0], finite[-1], FINENESS + 1)
+    near = np.add.outer(finite, np.append(-ladder, ladder)).ravel()
+    x = np.concatenate([fine, -fine, rounded, -rounded, even, near, finite])
+    return np.unique(x[(breaks[0] <= x) & (x <= breaks[-1])])
+
+
+def guarded(name: str, function: Any, x: Array) -> Function:
+    """The function, for arrays of any shape. It gives NaN where it has no finite, real value.
+
+    Sound formulas fail far out: math.exp(-x) overflows, and x**9 * np.exp(-x) is inf * 0.
+    """
+
+    def careful(x: Any) -> Any:
+        try:
+            y = function(x)
+        except (ArithmeticError, ValueError) as error:
+            if isinstance(x, float):
+                return math.nan
+            raise ValueError from error  # so try the numbers one by one
+        return math.nan if isinstance(y, complex) else y
+
+    apply = vectorised(name, careful if callable(function) else function)
+
+    def values(x: Array) -> Array:
+        with np.errstate(all="ignore"):
+            y = apply(np.ravel(x))
+        try:
+            y = y.astype(float, casting="unsafe" if y.dtype == object else "same_kind")
+        except (TypeError, ValueError):
+            raise ValueError(
+                f"{name} must return one real number, not {y.tolist()[0]!r}."
+            ) from None
+        return np.where(np.isfinite(y), y, np.nan).reshape(np.shape(x))
+
+    values(np.quantile(x, np.linspace(0.2, 0.8, 7)))  # does it take arrays? Ask at ordinary points
+    return values
+
+
+def with_summits(f: Function, x: Array, y: Array) -> tuple[Array, Array]:
+    """Add the way up each sharp peak. The scan may have touched only its foot, at 1e-200."""
+    level = np.nan_to_num(y)
+    before, here, after = level[:-2], level[1:-1], level[2:]
+    foot = np.minimum(before, after).clip(0)
+    peaks = np.flatnonzero((here > before) & (here >= after) & (here / 2 > foot))
+    peaks = peaks[np.argsort(foot[peaks] / here[peaks], kind="stable")[:MAX_PEAKS]]
+    if not len(peaks):
+        return x, y
+    xs, ys, rows = [x], [y], np.arange(len(peaks))
+    left, top, right = x[peaks], x[peaks + 1], x[peaks + 2]
+    for _ in range(8):
+        grid = np.hstack([np.linspace(left, top, 8, False).T, np.linspace(top, right, 9).T])
+        heights = f(grid)
+        best = np.nan_to_num(heights[:, 1:-1]).argmax(axis=1)
+        left, top, right = (grid[rows, best + i] for i in range(3))
+        xs.append(grid.ravel())
+        ys.append(heights.ravel())
+    x, first = np.unique(np.concatenate(xs), return_index=True)
+    return x, np.concatenate(ys)[first]
+
+
+def boundary(holds: Callable[[Array], Array], outside: Array, inside: Array) -> Array:
+    """By bisection, the point nearest to `outside` at which a condition `holds`."""
+    for _ in range(64):
+        middle = (outside + inside) / 2
+        found = holds(middle)
+        outside, inside = np.where(found, outside, middle), np.where(found, middle, inside)
+    return inside
