@@ -85,8 +85,8 @@ def masses(name: str, items: Any, count: int, of: str) -> Array:
     items = listed(name, items)
     if len(items) != count:
         raise ValueError(f"There are {count} {of} but {len(items)} {name}; give one for each.")
-    p = np.array(items)
-    if p.dtype.kind not in "fi" or p.ndim != 1 or not np.all((p >= 0) & (p <= 1.0001)):
+    p = as_array(items)
+    if p.dtype.kind not in "fi" or not np.all((p >= 0) & (p <= 1.0001)):
         p = np.array([number(f"{name}[{i}]", item, 0, 1) for i, item in enumerate(items)])
     total = math.fsum(p)
     if abs(total - 1) > min(count, 10) * 4.9e-5:  # what rounding to four decimals can explain
@@ -99,8 +99,10 @@ def masses(name: str, items: Any, count: int, of: str) -> Array:
 
 def as_array(values: list[Any]) -> Array:
     """Values of any type as a flat array, in which each is still itself."""
-    values = [_plain(value) for value in values]
     kinds = set(map(type, values))
+    if any(issubclass(kind, np.generic | np.ndarray) for kind in kinds):
+        values = [_plain(value) for value in values]
+        kinds = set(map(type, values))
     if kinds <= {int, float} or kinds in ({bool}, {str}):
         return np.array(values)
     return np.fromiter(values, dtype=object, count=len(values))
@@ -109,12 +111,11 @@ def as_array(values: list[Any]) -> Array:
 def vectorised(name: str, function: Any) -> Callable[..., Array]:
     """Let a function take arrays, even if it was written for one number (`if`, `math.exp`).
 
-    It gets whole arrays, which is far quicker, only once it has shown that it then gives the
-    same answers as it does number by number.
+    Whole arrays are far quicker, so we try them. But a function can run on an array and mean
+    something else, so we keep the results only if a few, worked out one by one, agree.
     """
     if not callable(function):
         raise ValueError(f"{name} must be a function, not {function!r}.")
-    takes_arrays: bool | None = None
 
     def one_by_one(*arrays: Array) -> Array:
         results = [function(*row) for row in zip(*(a.tolist() for a in arrays), strict=True)]
@@ -123,35 +124,33 @@ def vectorised(name: str, function: Any) -> Callable[..., Array]:
         return as_array(results)
 
     def at_once(*arrays: Array) -> Array:
-        with np.errstate(all="ignore"):  # np.where works out the branch not taken, too
-            return np.asarray(function(*(a.copy() for a in arrays)))
-
-    def works_on_arrays(*arrays: Array) -> bool:
-        probe = [np.resize(a, 7) for a in arrays]
-        try:
-            together = at_once(*probe)
-        except Exception:
-            return False
-        try:
-            apart = one_by_one(*probe)
-        except Exception:  # written for arrays only
-            return together.shape == (7,)
-        try:
-            return together.shape == (7,) and np.allclose(together, apart, 1e-9, 0, equal_nan=True)
-        except TypeError:  # not numbers
-            return np.array_equal(together, apart)
+        return np.asarray(function(*(a.copy() for a in arrays)))
 
     def apply(*arrays: Array) -> Array:
-        nonlocal takes_arrays
-        if not arrays[0].size:
+        n = len(arrays[0])
+        if n == 0:
             return np.empty(0, dtype=int)
-        if takes_arrays is None:
-            takes_arrays = works_on_arrays(*arrays)
-        if takes_arrays:
-            try:
-                return at_once(*arrays)
-            except (TypeError, ValueError):  # such as `if (x < 0).all()`; a real fault recurs below
-                pass
-        return one_by_one(*arrays)
+        few = slice(None, None, math.ceil(n / 5))
+        with np.errstate(all="ignore"):  # np.where works out the branch not taken, too
+            apart = _attempt(one_by_one, *(a[few] for a in arrays))
+            if apart is not None and len(apart) == n:
+                return apart
+            together = _attempt(at_once, *arrays)
+            if together is not None and together.shape == (n,):
+                trusted = apart is None or _agree(together[few], apart)  # None: it needs arrays
+                return together if trusted else one_by_one(*arrays)
+            return one_by_one(*arrays)  # a real fault in the function is raised from here
 
     return apply
+
+
+def _attempt(run: Callable[..., Array], *arrays: Array) -> Array | None:
+    try:
+        return run(*arrays)
+    except Exception:
+        return None
+
+
+def _agree(x: Array, y: Array) -> bool:
+    numeric = x.dtype.kind in "biuf" and y.dtype.kind in "biuf"
+    return np.allclose(x, y, 1e-9, 0, equal_nan=True) if numeric else x.tolist() == y.tolist()

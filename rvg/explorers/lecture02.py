@@ -21,7 +21,7 @@ def _draw_staircase(ax: Axes, values: Array, cdf: Array, span: Span, x: float) -
     below = np.append(0, cdf[:-1])
     ax.hlines([0, *cdf], [span[0], *values], [*values, span[1]], EXACT)
     ax.vlines(values, below, cdf, FAINT, ":")
-    ax.vlines(x, below[values == x], cdf[values == x], VARIATE, linewidth=5)
+    ax.vlines(values[values == x], below[values == x], cdf[values == x], VARIATE, linewidth=5)
     ax.plot(values, cdf, "o", color=EXACT, markersize=4)
     ax.set(xlim=span, ylim=(0, 1.04), xlabel="x", ylabel="F(x), and U")
 

@@ -1,0 +1,52 @@
+"""Time each slider, from a change to the new picture in the kernel, and then each lecture.
+
+    python benchmarks/lectures.py
+
+The peer of a slider is what plain `interact` does: build the same figure anew and save it.
+"""
+
+import statistics
+import time
+from dataclasses import replace
+
+import nbformat
+
+from rvg.canvas import png
+from rvg.course.locations import course_root
+from rvg.course.notebooks import run
+from rvg.explorers import every_explorer
+from rvg.explorers.explorer import Explorer
+
+
+def redraw_times(explorer: Explorer) -> tuple[float, float]:
+    """Median seconds for a change of the live widget, and for the same figure built anew."""
+    controls = explorer().widget(explorer.frame()).children[0].children
+    live, anew = [], []
+    for widget in controls:
+        start_at, count = widget.index, len(widget.options)
+        for index in [i for i in range(0, count, max(1, count // 6)) if i != start_at] + [start_at]:
+            start = time.perf_counter()
+            widget.index = index
+            live.append(time.perf_counter() - start)
+            values = dict(zip(explorer.controls, (w.value for w in controls), strict=True))
+            start = time.perf_counter()
+            png(replace(explorer).frame(**values).image, quick=True)
+            anew.append(time.perf_counter() - start)
+    return statistics.median(live), statistics.median(anew)
+
+
+def main() -> None:
+    print(f"{'slider (target 100 ms)':40}{'ms':>5}{'to a new figure':>17}")
+    for name, explorer in every_explorer().items():
+        if explorer.controls:
+            live, anew = redraw_times(explorer)
+            print(f"{name:40}{1000 * live:5.0f}{live / anew:17.2f}")
+    print("\nlecture, with the kernel's start (target 15 s)")
+    for path in sorted((course_root() / "notebooks").glob("*.ipynb")):
+        start = time.perf_counter()
+        run(nbformat.read(path, as_version=4), path.parent)
+        print(f"{path.stem:40}{time.perf_counter() - start:5.1f}")
+
+
+if __name__ == "__main__":
+    main()
