@@ -1,0 +1,112 @@
+"""Read notebooks as people really save them, and write files whole or not at all."""
+
+import codecs
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbformat import NotebookNode
+
+MAX_NOTEBOOK_BYTES = 50 * 2**20
+_MAX_CELLS = 2000
+
+
+def decode(data: bytes) -> str:
+    """Text in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or in Windows-1252."""
+    try:
+        text = data.decode(json.detect_encoding(data))
+    except UnicodeDecodeError:
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    return text.lstrip("\ufeff").rstrip("\x00\x1a")
+
+
+def refuse_oversized(size: int, limit: int = MAX_NOTEBOOK_BYTES) -> None:
+    if size > limit:
+        raise ValueError(f"it holds {size / 2**20:.1f} MB, and the limit is {limit // 2**20} MB")
+
+
+def _mapping(value: Any) -> dict[str, Any]:
+    return value if isinstance(value, dict) else {}
+
+
+def _cell(raw: Any, place: int) -> NotebookNode:
+    raw = _mapping(raw)
+    source = raw.get("source", raw.get("input")) or ""
+    if isinstance(source, list) and all(isinstance(line, str) for line in source):
+        source = "".join(source)
+    kind = raw.get("cell_type")
+    if not isinstance(source, str) or not isinstance(kind, str):
+        raise ValueError(f"cell {place} is damaged: it has no cell_type, or its source is not text")
+    source = source.replace("\r\n", "\n").replace("\r", "\n")
+    cell = {
+        "cell_type": kind if kind in ("code", "raw") else "markdown",
+        "id": raw["id"] if isinstance(raw.get("id"), str) else f"cell-{place}",
+        "metadata": _mapping(raw.get("metadata")),
+        "source": source.encode("utf-8", errors="replace").decode("utf-8"),
+    }
+    if kind == "code":
+        cell.update(outputs=[], execution_count=None)
+    elif "attachments" in raw:
+        cell["attachments"] = _mapping(raw["attachments"])
+    return nbformat.from_dict(cell)
+
+
+def parse_notebook(data: bytes) -> NotebookNode:
+    """A notebook's cells and metadata, without its outputs.
+
+    This is more forgiving than nbformat, which refuses files whose code is all there. A
+    ValueError gives the cause as a clause, to follow the file's name.
+    """
+    text = decode(data).strip()
+    if not text:
+        raise ValueError("the file is empty")
+    for start, kind in (("%PDF", "a PDF"), ("<", "a web page"), ("PK\x03", "a zip archive")):
+        if text.startswith(start):
+            raise ValueError(f"it is {kind}, not a notebook; save the .ipynb file from Jupyter")
+    try:
+        raw = _mapping(json.loads(text, strict=False))
+        cells = raw.get("cells")
+        if cells is None and isinstance(raw.get("worksheets"), list):  # notebook format 3
+            cells = [c for sheet in raw["worksheets"] for c in _mapping(sheet).get("cells") or []]
+        if not isinstance(cells, list):
+            raise ValueError("it is JSON but not a notebook: it has no list of cells")
+        if len(cells) > _MAX_CELLS:
+            raise ValueError(f"it has {len(cells)} cells, and the limit is {_MAX_CELLS}")
+        return NotebookNode(
+            cells=[_cell(cell, place) for place, cell in enumerate(cells, 1)],
+            metadata=nbformat.from_dict(_mapping(raw.get("metadata"))),
+            nbformat=4,
+            nbformat_minor=5,
+        )
+    except json.JSONDecodeError as error:
+        if "\n<<<<<<< " in text:
+            raise ValueError("it holds an unresolved git merge conflict") from None
+        raise ValueError(
+            f"it is cut short, damaged or not a notebook (not valid JSON at line {error.lineno}); "
+            "save it again from Jupyter"
+        ) from None
+    except RecursionError:
+        raise ValueError("it is nested too deeply to be a notebook") from None
+
+
+def read_notebook(path: Path) -> NotebookNode:
+    if not path.is_file():
+        raise ValueError(f"{path} is not a file. Give the path of a solved notebook.")
+    try:
+        refuse_oversized(path.stat().st_size)
+        return parse_notebook(path.read_bytes())
+    except ValueError as error:
+        raise ValueError(f"Cannot read {path}: {error}.") from None
+
+
+def write_whole(path: Path, text: str, encoding: str = "utf-8") -> None:
+    """Replace `path` in one step, so that an interruption leaves the old file."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".rvg-{os.getpid()}.part")
+    try:
+        draft.write_bytes(text.encode(encoding, errors="replace"))
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

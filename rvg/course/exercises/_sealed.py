@@ -1,0 +1,56 @@
+"""Self-study questions travel in the handout as one line of base64.
+
+That keeps no secret. It only saves a learner from reading a hint or an answer by accident.
+A homework is never sealed: its solutions are left out.
+"""
+
+import base64
+import json
+from typing import Any
+
+from rvg.course.exercises._question import Question
+
+FORMAT = 1
+
+
+def require_known_format(version: Any) -> None:
+    if version != FORMAT:
+        raise ValueError(
+            f"This notebook has format {version!r}, and this version of rvg reads format "
+            f"{FORMAT}. Upgrade rvg."
+        )
+
+
+def seal(source: str, solved_cells: dict[str, str]) -> str:
+    """Pack the code that makes the questions, and the solved cell for each question's variable."""
+    content = {"format": FORMAT, "source": source, "solved": list(solved_cells.items())}
+    return base64.b64encode(json.dumps(content).encode("utf-8")).decode("ascii")
+
+
+def load(sealed: str, namespace: dict[str, Any]) -> list[Question]:
+    """The questions that `rvg handout` packed into a self-study notebook.
+
+    They may use the names in `namespace`, which is left as it is. `rvg handout` writes this
+    call; nobody types it.
+
+    >>> source = "import rvg.course.exercises as e; q1 = e.NumberQuestion('x', answer=2 * half)"
+    >>> [q1] = load(seal(source, {"q1": "x = 1"}), {"half": 0.5})
+    >>> q1.check(1)
+    Correct.
+    """
+    try:
+        content = json.loads(base64.b64decode(sealed, validate=True))
+    except ValueError:
+        raise ValueError(
+            "The long line in this cell has been changed. Undo the change, or copy the cell "
+            "from a fresh copy of the notebook."
+        ) from None
+    require_known_format(content["format"])
+    scope = dict(namespace)
+    try:
+        exec(content["source"], scope)
+    except NameError as error:
+        raise ValueError(f"Run the cells above this one first: {error}.") from None
+    for variable, solved_cell in content["solved"]:
+        scope[variable]._solved_cell = solved_cell
+    return [scope[variable] for variable, _ in content["solved"]]
