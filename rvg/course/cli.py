@@ -14,6 +14,38 @@ def _lab(args: argparse.Namespace) -> int:
     return open_lab(args.dir, port=args.port, browser=not args.no_browser)
 
 
+def _html(args: argparse.Namespace) -> int:
+    from rvg.course.book._build import build
+
+    print(build(args.out, args.source))
+    return 0
+
+
+def _handout(args: argparse.Namespace) -> int:
+    from rvg.course.handout import write_handout
+
+    print(write_handout(args.solved, args.out))
+    return 0
+
+
+def _grade(args: argparse.Namespace) -> int:
+    from rvg.course.grading._batch import grade
+
+    print(grade(args.submissions, args.out, args.assignment, args.timeout, args.memory, args.jobs))
+    return 0
+
+
+def _add_grade(grade: argparse.ArgumentParser) -> None:
+    add = grade.add_argument
+    add("submissions", type=Path, metavar="SUBMISSIONS", help="a folder or zip of notebooks")
+    add("--out", type=Path, required=True, help="the folder for grades.csv and the feedback")
+    add("--assignment", type=Path, metavar="FILE", help="your own solved notebook")
+    add("--timeout", type=float, default=30, metavar="SECONDS", help="per answer (default: 30)")
+    add("--memory", type=float, default=2048, metavar="MB", help="per file (default: 2048)")
+    add("--jobs", type=int, metavar="N", help="files to run at once (default: one per processor)")
+    grade.set_defaults(run=_grade)
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="rvg", description="An executable course on random variate generation."
@@ -33,6 +65,25 @@ def _parser() -> argparse.ArgumentParser:
     lab.add_argument("--port", type=int, help="the port to listen on (default: Jupyter's)")
     lab.add_argument("--no-browser", action="store_true", help="only print the address to open")
     lab.set_defaults(run=_lab)
+
+    html = commands.add_parser("html", help="build the course as a book that works offline")
+    html.add_argument("out", type=Path, metavar="OUT", help="a new folder, or an earlier book")
+    html.add_argument(
+        "--source",
+        type=Path,
+        metavar="DIR",
+        help="your own notebooks, or a copy of the course (runs their code)",
+    )
+    html.set_defaults(run=_html)
+
+    handout = commands.add_parser("handout", help="make the learners' version of an exercise")
+    handout.add_argument("solved", type=Path, metavar="SOLVED", help="the solved notebook")
+    handout.add_argument(
+        "--out", type=Path, required=True, metavar="FILE", help="the notebook to write"
+    )
+    handout.set_defaults(run=_handout)
+
+    _add_grade(commands.add_parser("grade", help="grade a class's notebooks (runs their code)"))
 
     return parser
 
