@@ -31,7 +31,7 @@ def smallest_c(pdf: Callable[..., Any], proposal: Sampler) -> float:
     - It can miss a peak on which fewer than about 1 in 3,000 candidates land. `rejection` still
       stops if it meets one.
     - It follows a tail until h has fallen to 1e-200 of its usual height, and extrapolates from
-      there, to about four digits. A ratio that levels off very slowly, or a spike a millionth of
+      there, to three or four digits. A ratio that levels off very slowly, or a spike a millionth of
       the proposal's width, may be taken to have no bound.
 
     >>> round(rvg.smallest_c(lambda x: 60 * x**3 * (1 - x) ** 2, rvg.uniform(0, 1)), 6)
@@ -46,7 +46,7 @@ def smallest_c(pdf: Callable[..., Any], proposal: Sampler) -> float:
         below, r = h(x), np.zeros(x.shape)
         reached = below > usual * DEPTHS[-1]
         r[reached] = f(x[reached]).astype(float) / below[reached]
-        return np.nan_to_num(r).clip(0, 10 * HUGE)
+        return np.nan_to_num(r).clip(0, 1e300)
 
     with np.errstate(all="ignore"):
         outwards, middle = np.geomspace(1e-3 / usual, 1e300, DRAWS), np.median(draws)
