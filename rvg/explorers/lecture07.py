@@ -1,0 +1,193 @@
+"""Pictures for lecture 07, acceptance-rejection."""
+
+import math
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+
+import rvg
+from rvg.arguments import Array
+from rvg.canvas import EXACT, EXTRA, FAINT, OTHER, UNIFORM, VARIATE
+from rvg.explorers.explorer import Choice, Slider, explorer, steps
+from rvg.plots import Span, draw_histogram, label
+from rvg.targets import density_of
+
+_MOST_SHOWN = 1500  # darts in one picture
+
+
+class _Board(NamedTuple):
+    """A density, and the envelope c h that we throw darts under."""
+
+    wanted: rvg.Sampler
+    proposal: rvg.Sampler
+    c: float
+    span: Span
+    top: float
+
+    def f(self, x: Array) -> Array:
+        return density_of(self.wanted)(x)
+
+    def t(self, x: Array) -> Array:
+        return self.c * density_of(self.proposal)(x)
+
+    def throw(self, n: int) -> tuple[Array, Array, Array]:
+        """The first n darts: their candidates, their heights, and which are kept."""
+        y = self.proposal.sample(n, rng=5)
+        height = rvg.Seeded(6)(n) * self.t(y)
+        return y, height, height <= self.f(y)
+
+    def draw(self, ax: Axes, darts: int = 0) -> Array:
+        """Draw f, t and the first darts. Returns the grid that the curves are drawn on."""
+        y, height, kept = self.throw(darts)
+        size = 5 if darts <= 50 else 2.2
+        ax.plot(y[~kept], height[~kept], "x", color=FAINT, markersize=size, markeredgewidth=0.8)
+        ax.plot(y[kept], height[kept], "o", color=VARIATE, markersize=size, markeredgewidth=0)
+        grid = np.linspace(*self.span, 601)
+        ax.plot(grid, self.f(grid), color=EXACT, label="density f")
+        ax.plot(grid, self.t(grid), "--", color=OTHER, label="envelope t")
+        ax.set(xlim=self.span, ylim=(0, self.top), xlabel="x", ylabel="height")
+        return grid
+
+
+_BOX, _HALF_NORMAL_C = rvg.uniform(0, 1), math.sqrt(2 * math.e / math.pi)
+_BOARDS = {
+    "Beta(2, 4)": _Board(rvg.beta(2, 4), _BOX, 2.11, (0, 1), 2.6),
+    "Beta(4, 3)": _Board(rvg.beta(4, 3), _BOX, 2.0736, (0, 1), 2.6),
+    "half-normal": _Board(rvg.half_normal(), rvg.exponential(), _HALF_NORMAL_C, (0, 4), 1.4),
+}
+
+
+@explorer(
+    "Darts land one at a time in a box that covers a density. Those under the curve are kept, "
+    "and drop to the axis as variates. Those above it are crossed out.",
+    dart=Slider("dart", list(range(1, 21)), 4),
+)
+def one_at_a_time(ax: Axes, dart: int) -> str:
+    board = _BOARDS["Beta(2, 4)"]
+    board.draw(ax, dart)
+    y, height, kept = board.throw(dart)
+    ax.plot(y[kept], np.zeros(kept.sum()), "^", color=VARIATE, clip_on=False, zorder=5)
+    ax.plot([y[-1], y[-1]], [0, height[-1]], "--", color=UNIFORM, linewidth=1)
+    ax.plot(y[-1], height[-1], "o", color=UNIFORM, markersize=12, fillstyle="none")
+    ax.set_title(f"{kept.sum()} kept out of {dart}")
+    ax.legend(ncols=2)
+    verdict = "under the curve, so we keep Y" if kept[-1] else "above the curve, so we throw again"
+    return (
+        f"Dart {dart} lands at Y = {y[-1]:.2f} and height {height[-1]:.2f}. "
+        f"There f = {board.f(y)[-1]:.2f}. It is {verdict}."
+    )
+
+
+@cache
+def _kept(name: str) -> tuple[Array, Array]:
+    """Over 100,000 kept candidates, and how many darts had been thrown when each was kept."""
+    y, _, kept = _BOARDS[name].throw(220_000)
+    return y[kept], 1 + np.flatnonzero(kept)
+
+
+@explorer(
+    "Left: many darts spread evenly under an envelope; those under the density are kept. "
+    "Right: the histogram of the kept darts' positions follows the density.",
+    panels=2,
+    distribution=Choice("distribution", list(_BOARDS), "Beta(2, 4)"),
+    n=Slider("darts kept", [30, 100, 300, 1000, 3000, 10_000, 30_000, 100_000], 1000),
+)
+def by_the_thousand(left: Axes, right: Axes, distribution: str, n: int) -> str:
+    board, (x, counts) = _BOARDS[distribution], _kept(distribution)
+    thrown = int(counts[n - 1])
+    top = 1.5 * board.f(board.draw(left, min(thrown, _MOST_SHOWN))).max()
+    some = "" if thrown <= _MOST_SHOWN else f"The first {_MOST_SHOWN:,} of "
+    left.set_title(f"{some}{thrown:,} darts")
+    left.legend(ncols=2)
+    bins = 12 if n < 1000 else 20 if n < 10_000 else 40
+    draw_histogram(right, x[:n], board.wanted.target, board.span, bins, top)
+    right.set_title(f"Where the {n:,} kept darts lie")
+    right.legend(ncols=2)
+    return f"We kept {n:,} darts out of {thrown:,}, which is {n / thrown:.1%}."
+
+
+@explorer(
+    "Left: a density f, an envelope t above it and the proposal density h, with the waste "
+    "between f and t shaded. At the candidate Y, a line rises to f and on to t. Right: the "
+    "chance of keeping a candidate, g = f / t.",
+    panels=2,
+    y=Slider("candidate Y", steps(0.1, 2.8, 0.1), 0.3),
+)
+def under_the_envelope(left: Axes, right: Axes, y: float) -> str:
+    board = _BOARDS["half-normal"]
+    grid = board.draw(left)
+    f, t = (float(curve(np.array(y))) for curve in (board.f, board.t))
+    left.plot(grid, board.t(grid) / board.c, "-.", color=EXTRA, linewidth=1.2, label="proposal h")
+    left.fill_between(grid, board.f(grid), board.t(grid), color=FAINT, alpha=0.25, label="waste")
+    left.vlines([y, y], [0, f], [f, t], [VARIATE, FAINT], linewidth=4, zorder=4)
+    label(left, f"t(Y) = {t:.3f}\nf(Y) = {f:.3f}", y, t, (7, 3))
+    left.set(ylim=(0, 1.5), title="A dart at Y is kept on the blue part")
+    left.legend()
+
+    right.plot(grid, board.f(grid) / board.t(grid), color=EXACT)
+    right.vlines([y, y], [0, f / t], [f / t, 1], [VARIATE, FAINT], linewidth=4)
+    right.set(xlim=board.span, ylim=(0, 1.05), xlabel="x", ylabel="g(x) = f(x) / t(x)")
+    right.set_title("The chance of being kept")
+    return f"A candidate at Y = {y:g} is kept with probability g(Y) = f(Y) / t(Y) = {f / t:.3f}."
+
+
+@explorer(
+    "Left: darts in a box of height c over a beta density. Right: the histogram of those kept. "
+    "A tall box wastes darts but gives the right shape. A box below the peak slices its top off.",
+    panels=2,
+    c=Slider("c", [*steps(0.75, 2, 0.25), 2.0736, *steps(2.5, 5, 0.5)], 2.0736),
+)
+def slide_c(left: Axes, right: Axes, c: float) -> str:
+    tight = _BOARDS["Beta(4, 3)"]
+    board = tight._replace(c=c, top=5.9)
+    grid = board.draw(left, _MOST_SHOWN)
+    under_both = np.minimum(board.f(grid), c)
+    area = np.trapezoid(under_both, grid)
+    left.fill_between(grid, under_both, board.f(grid), color=OTHER, alpha=0.45, linewidth=0)
+    left.set_title(f"c = {c:g}: {c / area:.2f} darts for each variate")
+    left.legend(ncols=2)
+
+    y, _, kept = board.throw(30_000)
+    draw_histogram(right, y[kept], board.wanted.target, board.span, 25, tight.top)
+    right.set_title(f"The {kept.sum():,} kept out of 30,000")
+    right.legend(ncols=2)
+    if c < tight.c:
+        return f"Wrong shape. No dart can reach the {1 - area:.1%} of the density above the box."
+    return f"Right shape. On average 1/c = {1 / c:.1%} of the darts are kept."
+
+
+_ATTEMPTS = {
+    "a box over Beta(1/2, 1/2)": _Board(rvg.beta(0.5, 0.5), _BOX, 1, (1e-6, 0.5), 1e4),
+    "a normal over a Cauchy": _Board(rvg.cauchy(), rvg.normal(), 1, (-8, 8), 1e4),
+    "a Cauchy over a normal": _Board(rvg.normal(), rvg.cauchy(), 1, (-8, 8), 1e4),
+}
+
+
+@explorer(
+    "A density and a multiple c of a proposal density, on a logarithmic scale. However large c "
+    "is, a box never covers the spike of Beta(1/2, 1/2), and a normal never covers the tails of "
+    "a Cauchy. A Cauchy covers a normal with ease.",
+    attempt=Choice("attempt", list(_ATTEMPTS), "a normal over a Cauchy"),
+    c=Slider("c", [1, 1.25, 1.53, 2, 3, 5, 10, 30, 100], 3),
+)
+def try_to_cover(ax: Axes, attempt: str, c: float) -> str:
+    board = _ATTEMPTS[attempt]._replace(c=c)
+    spike = board.proposal is _BOX
+    grid = (np.geomspace if spike else np.linspace)(*board.span, 801)
+    f, t = board.f(grid), board.t(grid)
+    ax.set(xscale="log" if spike else "linear", yscale="log", xlim=board.span)
+    ax.plot(grid, f, color=EXACT, label="density f")
+    ax.plot(grid, t, "--", color=OTHER, label="c h")
+    ax.fill_between(grid, np.minimum(f, t), f, color=OTHER, alpha=0.45, lw=0, label="not covered")
+    ax.set_yticks([1e-4, 1e-2, 1, 100], ["1e-4", "0.01", "1", "100"])
+    if spike:
+        ax.set_xticks([1e-6, 1e-4, 1e-2, 0.5], ["1e-6", "1e-4", "0.01", "0.5"])
+    ax.minorticks_off()
+    ax.set(ylim=(0.1 if spike else 1e-5, board.top), ylabel="height (log scale)")
+    ax.set(xlabel="x (log scale)" if spike else "x", title=f"A{attempt[1:]}, with c = {c:g}")
+    ax.legend(ncols=3)
+    if np.all(f <= t):
+        return f"Covered everywhere. On average {1 / c:.0%} of the candidates are kept."
+    return "Not covered: in the shaded part, the density is above c h."
