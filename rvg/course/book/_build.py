@@ -1,0 +1,34 @@
+"""The steps of a build, in order."""
+
+import tempfile
+from pathlib import Path
+
+from rvg.course.book._cache import Cache, cache_home
+from rvg.course.book._pages import Project
+from rvg.course.book._publish import publish, require_ours
+from rvg.course.book._sources import find_chapters
+from rvg.course.book._sphinx import run_sphinx
+from rvg.course.book._work import Workers
+from rvg.course.locations import course_root
+
+
+def build(out: Path, source: Path | None = None) -> str:
+    """Build the book from the notebooks in `source` into `out`, and say how it went."""
+    if cache_home().is_relative_to(out.resolve()):
+        raise ValueError(f"{out} would hold the cache, {cache_home()}. Choose another folder.")
+    require_ours(out)
+    chapters, notes = find_chapters(source or course_root())
+    with Cache() as cache, Workers(cache) as workers:
+        workers.run(chapters)
+        frames = workers.draw(chapters)
+    with tempfile.TemporaryDirectory(prefix="rvg-book-") as scratch:
+        project = Project(Path(scratch).resolve(), chapters, frames)
+        project.write()
+        notes += project.notes + run_sphinx(project.pages, project.site)
+        publish(project.site, out)
+    summary = (
+        f"Notebooks: {len(chapters)} ({workers.ran} run afresh). "
+        f"Frames: {len(frames):,} ({workers.drawn:,} drawn afresh)."
+    )
+    lines = [*(f"Note: {note}" for note in notes), summary, f"Open {out / 'index.html'}"]
+    return "\n".join(lines)

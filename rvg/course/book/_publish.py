@@ -1,0 +1,108 @@
+"""Put a finished site into OUT, touching only files that an earlier build put there.
+
+A manifest lists those files with their checksums. While they are being swapped it lists the old
+and the new together, so that the next build can finish after even a power cut.
+"""
+
+import contextlib
+import json
+import shutil
+import tempfile
+from pathlib import Path
+
+from rvg.course.book._cache import digest
+
+MANIFEST = ".rvg-book.json"
+_DRAFT = ".rvg-draft-"
+_LITTER = {".DS_Store", "Thumbs.db", "desktop.ini"}  # left by looking at a folder; we let it be
+
+
+def _files(folder: Path) -> dict[str, Path]:
+    found = {path.relative_to(folder).as_posix(): path for path in folder.rglob("*")}
+    return {
+        name: path
+        for name, path in found.items()
+        if (path.is_symlink() or not path.is_dir())
+        and path.name not in _LITTER
+        and name != MANIFEST
+        and not name.startswith(_DRAFT)
+    }
+
+
+def _listed(out: Path) -> dict[str, list[str]]:
+    try:
+        files = json.loads((out / MANIFEST).read_text(encoding="utf-8"))["files"]
+        return {name: list(checksums) for name, checksums in files.items()}
+    except FileNotFoundError:
+        return {}
+    except (ValueError, LookupError, TypeError, AttributeError):
+        raise ValueError(
+            f"{out / MANIFEST} is damaged, so rvg cannot tell which files are its own. "
+            f"Remove {out} yourself, or choose another folder."
+        ) from None
+
+
+def require_ours(out: Path) -> dict[str, str]:
+    """The checksums of the files in `out`. Refuse it if a build did not write them all."""
+    if any(path.exists() and not path.is_dir() for path in (out, *out.parents)):
+        raise ValueError(f"{out} is a file, or lies within one. Give a new or empty folder.")
+    listed, ours, foreign = _listed(out), {}, []
+    for name, path in sorted(_files(out).items()):
+        if name not in listed or path.is_symlink():
+            foreign.append(name)
+        elif (checksum := digest(path.read_bytes())) not in listed[name]:
+            foreign.append(f"{name} (changed since it was built)")
+        else:
+            ours[name] = checksum
+    if foreign:
+        more = f" and {len(foreign) - 3:,} more" * (len(foreign) > 3)
+        raise ValueError(
+            f"{out} holds files that `rvg html` did not write: {', '.join(foreign[:3])}{more}. "
+            "Nothing was changed. Move them away, or choose a new or empty folder."
+        )
+    return ours
+
+
+def _write_manifest(out: Path, draft: Path, *sites: dict[str, str]) -> None:
+    names = sorted({name for site in sites for name in site})
+    files = {name: [site[name] for site in sites if name in site] for name in names}
+    (draft / MANIFEST).write_text(json.dumps({"format": 1, "files": files}), encoding="utf-8")
+    (draft / MANIFEST).replace(out / MANIFEST)
+
+
+def _move_all(moves: list[tuple[Path, Path]]) -> None:
+    """Make every move, or none."""
+    begun = []
+    try:
+        for here, there in moves:
+            there.parent.mkdir(parents=True, exist_ok=True)
+            begun.append((here, there))
+            here.replace(there)
+    except BaseException:
+        for here, there in reversed(begun):
+            if not here.exists():
+                there.replace(here)
+        raise
+
+
+def publish(site: Path, out: Path) -> None:
+    """Make `out` the same as `site`. If that fails, `out` is as it was."""
+    old = require_ours(out)
+    new = {name: digest(path.read_bytes()) for name, path in _files(site).items()}
+    going = [name for name in old if old[name] != new.get(name)]
+    coming = [name for name in new if new[name] != old.get(name)]
+    out.mkdir(parents=True, exist_ok=True)
+    for abandoned in out.glob(f"{_DRAFT}*"):
+        shutil.rmtree(abandoned)
+    with tempfile.TemporaryDirectory(prefix=_DRAFT, dir=out) as folder:
+        draft = Path(folder)
+        leave = [(out / name, draft / f"old-{i}") for i, name in enumerate(going)]
+        arrive = [(draft / f"new-{i}", out / name) for i, name in enumerate(coming)]
+        for name, (waiting, _) in zip(coming, arrive, strict=True):
+            shutil.copyfile(site / name, waiting)
+        _write_manifest(out, draft, old, new)
+        _move_all(leave + arrive)
+        _write_manifest(out, draft, new)
+    for parent in sorted({p for name in going for p in Path(name).parents[:-1]}, reverse=True):
+        with contextlib.suppress(OSError):
+            (out / parent).rmdir()  # only if it is now empty

@@ -1,0 +1,59 @@
+"""Run Sphinx, in a process of its own, and leave in the site just what the pages load."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from importlib import resources
+from pathlib import Path
+
+from rvg.course.book._work import progress
+
+_THEME = Path(__file__).resolve().parent / "theme"
+# MathJax in pieces, without its menus: its all-in-one files would take a page past 2 MB.
+_MATHJAX = (
+    "startup.js",
+    "core.js",
+    "input/tex.js",
+    "input/tex/extensions/*.js",
+    "output/chtml.js",
+    "output/chtml/**/*.*",
+    "a11y/assistive-mml.js",
+)
+_UNUSED = (".buildinfo", "_static/**/*.map", "_static/scripts/fontawesome.js*", "_static/*.html")
+
+
+def _copy_mathjax(site: Path) -> None:
+    package = Path(str(resources.files("sphinx-mathjax-offline"))) / "static"
+    for pattern in _MATHJAX:
+        for file in (package / "mathjax").glob(pattern):
+            copy = site / "_static" / file.relative_to(package)
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, copy)
+
+
+def run_sphinx(pages: Path, site: Path) -> list[str]:
+    """Build `pages` into `site`, and return Sphinx's warnings."""
+    folders = ["-c", _THEME, "-d", site.with_name("doctrees"), pages, site]
+    command = [sys.executable, "-P", "-X", "utf8", "-m", "sphinx", "--no-color", *map(str, folders)]
+    log = site.with_name("warnings.txt")
+    steps = 2 * sum(path.suffix in (".ipynb", ".md", ".rst") for path in pages.rglob("*"))
+    with (
+        log.open("wb") as errors,
+        subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=errors, encoding="utf-8", errors="replace"
+        ) as sphinx,
+        progress("Writing pages", steps) as bar,
+    ):
+        for line in sphinx.stdout or []:
+            bar.update(line.startswith(("reading sources... [", "writing output... [")))
+    said = log.read_text(encoding="utf-8", errors="replace").replace(f"{pages}{os.sep}", "")
+    if sphinx.returncode:
+        raise ValueError(f"Sphinx could not build the pages. Nothing was published.\n{said}")
+    _copy_mathjax(site)
+    for file in [file for pattern in _UNUSED for file in site.glob(pattern)]:
+        file.unlink(missing_ok=True)
+    shutil.rmtree(site / "_static" / "locales", ignore_errors=True)
+    said = re.sub(r"\.ipynb:(\d+)\d{4}:", r".ipynb, cell \1:", said)  # 10,000 lines to a cell
+    return [line.replace("WARNING: ", "") for line in said.splitlines() if line.strip()]

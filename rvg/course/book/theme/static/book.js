@@ -1,0 +1,91 @@
+// Switches between an explorer's frames, and fits wide formulas to the page.
+"use strict";
+
+window.MathJax = {
+  loader: { load: ["input/tex", "output/chtml", "a11y/assistive-mml"] },
+  options: {
+    ignoreHtmlClass: "bd-container",
+    processHtmlClass: "math",
+  },
+  chtml: { matchFontHeight: false, scale: 1.08 },
+  startup: {
+    async pageReady() {
+      await MathJax.startup.defaultPageReady();
+      fit();
+    },
+  },
+};
+
+function fit() {
+  fitTables();
+  fitFormulas();
+}
+
+// A trace that is too wide folds each step onto two lines. Another table shrinks, then scrolls.
+function fitTables() {
+  for (const table of document.querySelectorAll("article table")) {
+    table.style.zoom = "";
+    table.classList.remove("rvg-folded");
+    const share = (table.parentElement.clientWidth - 2) / table.offsetWidth;
+    if (!(share > 0 && share < 0.99)) continue;
+    const isTrace = table.rows[0].innerText.split(/\s+/).join(" ").trim() === "Step Working Result";
+    if (isTrace && share < 0.9) table.classList.add("rvg-folded");
+    else table.style.zoom = Math.max(share - 0.01, 0.72);
+  }
+}
+
+// A formula that is too wide shrinks a little. If that is not enough, it scrolls.
+function fitFormulas() {
+  const formulas = [...document.querySelectorAll("article .math")];
+  for (const formula of formulas) {
+    formula.style.fontSize = "";
+    formula.classList.remove("rvg-scrolls");
+  }
+  const shares = formulas.map((formula) => {
+    const box = formula.closest("div.math, tr") ?? formula.closest("p, li, div");
+    const width = formula.querySelector("mjx-math")?.offsetWidth;
+    return width ? (box.clientWidth - 12) / width : 1;
+  });
+  formulas.forEach((formula, i) => {
+    if (shares[i] >= 1) return;
+    formula.style.fontSize = `${Math.max(shares[i], 0.7)}em`;
+    formula.classList.toggle("rvg-scrolls", shares[i] < 0.7);
+  });
+}
+
+function bringToLife(figure) {
+  const frames = JSON.parse(figure.querySelector("script").textContent);
+  const controls = [...figure.querySelectorAll("input, select")];
+  const images = figure.querySelectorAll("img");
+  const caption = figure.querySelector(".rvg-caption");
+  const stops = (control) => control.options?.length ?? Number(control.max) + 1;
+
+  function show() {
+    for (const slider of figure.querySelectorAll("input")) {
+      const text = JSON.parse(slider.dataset.texts)[slider.value];
+      slider.setAttribute("aria-valuetext", text);
+      slider.nextElementSibling.textContent = text;
+    }
+    // The frames are listed with the last control changing fastest.
+    const index = controls.reduce((i, control) => i * stops(control) + Number(control.value), 0);
+    const [address, words] = frames[index];
+    for (const image of images) image.src = address;
+    caption.textContent = words;
+  }
+
+  for (const control of controls) {
+    control.disabled = false;
+    control.addEventListener("input", show);
+    control.addEventListener("change", show);
+  }
+}
+
+// Search results quote from the pages only on a web host: from disk, a page may not fetch another.
+if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = false;
+
+document.addEventListener("DOMContentLoaded", () => {
+  document.querySelectorAll(".rvg-explorer").forEach(bringToLife);
+  fit();
+  addEventListener("resize", fit);
+  document.addEventListener("toggle", fit, true);
+});
