@@ -87,6 +87,14 @@ async def _judge_all(
             await asyncio.gather(*tasks, return_exceptions=True)
 
 
+def _work(submission: Submission) -> Work | None:
+    try:
+        return Work(submission.notebook) if submission.notebook else None
+    except ValueError as error:
+        submission.problem = str(error)
+        return None
+
+
 def _row(submission: Submission, work: Work | None, recogniser: Recogniser) -> Row:
     answers = [Answer(item) for item in recogniser.tests.items]
     row = Row(submission.student, submission.file, answers, remarks=list(submission.notes))
@@ -151,7 +159,7 @@ def grade(
         raise ValueError(f"--out needs a folder of its own, such as {folder / 'grades'}.")
     out = Out(folder)
     found = collect(submissions, {path.resolve() for path in (folder, assignment) if path})
-    works = [Work(s.notebook) if s.notebook else None for s in found]
+    works = [_work(submission) for submission in found]
     recogniser = Recogniser([work for work in works if work], assignment)
     tests = recogniser.tests
     for item in tests.items:

@@ -9,7 +9,7 @@ import os
 import re
 import unicodedata
 import zipfile
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
@@ -42,11 +42,12 @@ class Submission:
     problem: str = ""
     incidental: bool = False  # not meant as a notebook, so of interest only if there is no other
     student: str = ""
+    copy: int = 1
     notes: list[str] = field(default_factory=list)
 
     @property
     def file(self) -> str:
-        return "/".join(self.parts)
+        return "/".join(self.parts) + (f" (copy {self.copy})" if self.copy > 1 else "")
 
 
 class _TooMuch(Exception):
@@ -236,6 +237,10 @@ def collect(source: Path, skip: set[Path]) -> list[Submission]:
             f"{source} holds more than {MAX_FILES:,} files or {MAX_TOTAL_BYTES // 2**20:,} MB of "
             "notebooks. Grade it in parts."
         ) from None
+    copies: Counter[str] = Counter()
+    for submission in found:  # a zip can hold one name twice
+        copies[submission.file] += 1
+        submission.copy = copies[submission.file]
     submissions = _name_students(found, zipped)
     if not submissions:
         raise ValueError(f"{source} holds no files to grade.")

@@ -9,6 +9,7 @@ import random
 import sys
 import traceback
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -49,8 +50,8 @@ def _remember_the_judges() -> None:
 def _restore_the_judges() -> None:
     for owner, attributes in _originals:
         current = vars(owner)
-        if isinstance(owner, type):
-            for name in current.keys() - attributes.keys():
+        for name in current.keys() - attributes.keys():
+            if not isinstance(current[name], ModuleType):  # as an import adds, harmlessly
                 delattr(owner, name)
         for name, value in attributes.items():
             if current.get(name) is not value:

@@ -78,6 +78,14 @@ def _records(text: str) -> Iterator[tuple[int, dict[str, str]]]:
             ):
                 raise ValueError(f"a quote above line {reader.line_num} is never closed. Close it")
             record = dict.fromkeys(COLUMNS, "") | dict(zip(header, cells, strict=False))
+            at = header.index("mark")
+            split_in_two = separator == "," and re.fullmatch(
+                r"\d+,\d\d?", ",".join(cells[at : at + 2])
+            )
+            if split_in_two and header[at + 1 : at + 2] in (["comment"], ["file"], [""]):
+                raise ValueError(
+                    f"line {reader.line_num} seems to have a decimal comma. Use a point"
+                )
             yield reader.line_num, record
         return
     if _tidy(text):

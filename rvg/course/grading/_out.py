@@ -40,11 +40,11 @@ class Out:
         path = self.folder / name
         return path.is_file() and self._written.get(name) == _digest(path.read_bytes())
 
-    def _keep_a_copy(self, path: Path) -> str:
-        names = (path.with_stem(f"{path.stem}-yours-{n}") for n in itertools.count(1))
+    def _keep_a_copy(self, path: Path, why: str) -> str:
+        names = (path.with_stem(f"{path.stem}-earlier-{n}") for n in itertools.count(1))
         copy = next(name for name in names if not name.exists())
         copy.write_bytes(path.read_bytes())
-        return f"{path.name} was not as rvg left it, so it is kept as {copy.name}."
+        return f"The earlier {path.name} {why}, so it is kept as {copy.name}."
 
     def _save_record(self) -> None:
         record = {"format": _FORMAT, "written": self._written, "verdicts": self.verdicts}
@@ -57,7 +57,11 @@ class Out:
         if not self.marks.exists() or self._is_ours(self.marks.name):
             files[self.marks.name] = (marks, _FOR_EXCEL)
         files[self.gradebook.name] = (gradebook, _FOR_EXCEL)
+        earlier = {f"feedback/{page.name}" for page in self.folder.glob("feedback/*.html")}
+        gone = [name for name in earlier - files.keys() if self._is_ours(name)]
         messages = []
+        if gone and self._is_ours(self.gradebook.name):
+            messages.append(self._keep_a_copy(self.gradebook, "has files that this run lacks"))
         try:
             for name, (text, encoding) in files.items():
                 path = self.folder / name
@@ -65,17 +69,15 @@ class Out:
                     self._written[name] = _digest(path.read_bytes())
                     continue
                 if path.is_file() and not self._is_ours(name):
-                    messages.append(self._keep_a_copy(path))
+                    messages.append(self._keep_a_copy(path, "is not as rvg wrote it"))
                 try:
                     write_whole(path, text, encoding)
                 except PermissionError:
                     raise ValueError(f"Cannot write {path}. If it is open, close it.") from None
                 self._written[name] = _digest(path.read_bytes())
-            for page in self.folder.glob("feedback/*.html"):
-                name = f"feedback/{page.name}"
-                if name not in files and self._is_ours(name):  # its submission has gone
-                    page.unlink()
-                    del self._written[name]
+            for name in gone:
+                (self.folder / name).unlink()
+                del self._written[name]
         finally:
             self._save_record()
         return messages

@@ -9,8 +9,10 @@ from nbformat import NotebookNode
 
 from rvg.course.exercises._assignment import Assignment, Item, literal_settings
 from rvg.course.exercises._verdict import BLANK, Verdict
-from rvg.course.grading._program import Statement, needed, split_cell
+from rvg.course.grading._program import MAX_CELL_CHARACTERS, Statement, needed, split_cell
 from rvg.course.handout import make_handout
+
+_MAX_LINES = 10_000
 
 Step = dict[str, Any]  # a statement, as it is sent to the kernel
 
@@ -102,12 +104,11 @@ class Work:
         self.lines = text_lines(notebook)
         stored = notebook.metadata.get("rvg")
         self.fingerprint = str(stored.get("handout", "")) if isinstance(stored, dict) else ""
-        self.statements = [
-            statement
-            for place, cell in enumerate(self.cells, 1)
-            if cell.cell_type == "code"
-            for statement in split_cell(place, cell.source)
-        ]
+        code = {n: c.source for n, c in enumerate(self.cells, 1) if c.cell_type == "code"}
+        lines = sum(s.count("\n") + 1 for s in code.values() if len(s) <= MAX_CELL_CHARACTERS)
+        if lines > _MAX_LINES:
+            raise ValueError(f"it has {lines:,} lines of code, and the limit is {_MAX_LINES:,}")
+        self.statements = [s for place, source in code.items() for s in split_cell(place, source)]
 
     def settings(self, tests: Tests) -> dict[Statement, dict[str, float]]:
         """The learner's copy of lines such as `low, mode, high = 0, 4, 8`."""

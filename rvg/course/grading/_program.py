@@ -10,10 +10,13 @@ import symtable
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from IPython.core.inputtransformer2 import TransformerManager
 
 from rvg.course.exercises._assignment import bound_names
+
+MAX_CELL_CHARACTERS = 100_000
 
 _ANY_NAME = "*"  # what `from math import *` may bind
 _FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.Lambda)
@@ -37,6 +40,10 @@ class Statement:
     binds: set[str] = field(default_factory=set)
     changes: set[str] = field(default_factory=set)  # altered in place, now or when called
     reads: set[str] = field(default_factory=set)
+
+    @cached_property
+    def makes_a_function(self) -> bool:
+        return self.node is not None and any(isinstance(n, _FUNCTIONS) for n in ast.walk(self.node))
 
     @property
     def replaces(self) -> bool:
@@ -81,6 +88,7 @@ def _statement(cell: int, line: int, text: str, node: ast.stmt) -> Statement:
         reads = _global_reads(symtable.symtable(text, "cell", "exec"))
     except SyntaxError as error:
         return _broken(cell, line, text, error)
+    ast.unparse(node)  # later steps do this too, so find out now if it is nested too deeply
     if isinstance(node, ast.AugAssign):
         reads |= _root(node.target)
     return Statement(cell, line, text, node, "", bound_names(node), _changed_names(node), reads)
@@ -126,10 +134,11 @@ def _parse(cell: int, first_line: int, python: str) -> list[Statement]:
         elif hasattr(node, "body"):
             text = "\n".join(lines[start - 1 : node.end_lineno])
             statements.append(_statement(cell, line, text, node))
-        else:
-            statements.append(
-                _statement(cell, line, ast.get_source_segment(python, node) or "", node)
-            )
+        else:  # it may share its lines with others, after a semicolon
+            own = [each.encode("utf-8") for each in lines[start - 1 : node.end_lineno]]
+            own[-1] = own[-1][: node.end_col_offset]
+            text = b"\n".join(own)[node.col_offset :].decode("utf-8")
+            statements.append(_statement(cell, line, text, node))
     return statements
 
 
@@ -140,25 +149,30 @@ def _salvage(cell: int, source: str) -> Iterator[Statement]:
     starts = [i for i, line in enumerate(lines) if i == 0 or opening.match(line)] + [len(lines)]
     place = 0
     while place < len(starts) - 1:
-        first, errors = starts[place], []
+        first, errors, found = starts[place], [], None
         for end in range(place + 1, min(place + _LONGEST_STATEMENT, len(starts))):
+            text = "\n".join(lines[first : starts[end]])
             try:
-                yield from _parse(
-                    cell, first + 1, _plain_python("\n".join(lines[first : starts[end]]))
-                )
+                found = _parse(cell, first + 1, _plain_python(text))
             except (SyntaxError, ValueError) as error:
                 errors.append(error)
-            else:
-                place = end
-                break
-        else:
-            place += 1
-            yield _broken(
-                cell, first + 1, "\n".join(lines[first : starts[place]]).rstrip(), errors[0]
-            )
+                if text.startswith("@") or re.search("never closed|triple|EOF", str(error)):
+                    continue  # the statement may go on, unindented
+            break
+        if found is None:
+            end = place + 1
+            found = [
+                _broken(cell, first + 1, "\n".join(lines[first : starts[end]]).rstrip(), errors[0])
+            ]
+        yield from found
+        place = end
 
 
 def split_cell(cell: int, source: str) -> list[Statement]:
+    source = source.replace("\u00a0", " ").replace("\u200b", "")  # pasted from a web page
+    if len(source) > MAX_CELL_CHARACTERS:
+        limit = f"it is longer than {MAX_CELL_CHARACTERS:,} characters"
+        return [_broken(cell, 1, source, SyntaxError(limit))]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about the learner's escape sequences and the like
         try:
@@ -212,9 +226,10 @@ def needed(statements: Sequence[Statement], names: Iterable[str]) -> list[Statem
             statement = statements[i]
             chosen.add(i)
             wanted += [(read, i) for read in statement.reads]
-            if statement.node and any(isinstance(n, _FUNCTIONS) for n in ast.walk(statement.node)):
+            if statement.makes_a_function:
                 # A function looks its globals up when it is called, not when it is defined.
                 wanted += [(read, max(moment, i + 1)) for read in statement.reads]
-            if statement.replaces and name in statement.binds:
+            looks_further_back = name in statement.reads and not statement.makes_a_function
+            if looks_further_back or (statement.replaces and name in statement.binds):
                 break
     return [statements[i] for i in sorted(chosen)]

@@ -71,7 +71,11 @@ class _Kernel:
 
     async def judge(self, name: str, steps: list[dict[str, Any]]) -> dict[str, Any]:
         if self.manager is None:
-            await self._start()
+            try:
+                await self._start()
+            except RuntimeError:  # two kernels can race for one port
+                await self.stop()
+                await self._start()
         try:
             return await self._call("judge", {"name": name, "steps": steps}, self.limits.seconds)
         except _Stopped:
@@ -79,8 +83,8 @@ class _Kernel:
             raise
 
     async def _start(self) -> None:
-        work = self.folder / "work"
-        work.mkdir(exist_ok=True)
+        self.folder.mkdir(exist_ok=True)
+        work = tempfile.mkdtemp(dir=self.folder)  # a new one: stray files could break a restart
         self.manager = kernel_manager()
         self.manager.connection_file = str(self.folder / "kernel.json")
         if os.name == "posix" and len(str(self.folder)) < _LONGEST_SOCKET_PATH:
@@ -92,14 +96,14 @@ class _Kernel:
         environment = {
             **os.environ,
             **dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"),
-            **dict.fromkeys(["TMPDIR", "TEMP", "TMP"], str(work)),
+            **dict.fromkeys(["TMPDIR", "TEMP", "TMP"], work),
             "IPYTHONDIR": str(self.folder / "ipython"),
             "MPLBACKEND": "agg",
             "PIP_NO_INDEX": "1",
             "PYTHONHASHSEED": "0",
         }
         await self.client.async_start_new_kernel(
-            cwd=str(work), env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+            cwd=work, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
         )
         self.process = psutil.Process(getattr(self.manager.provisioner, "pid"))  # noqa: B009
         self.family = {self.process}
