@@ -1,12 +1,14 @@
-"""Run Sphinx, in a process of its own, and leave in the site just what the pages load."""
+"""Run Sphinx, and leave in the site just what the pages load."""
 
+import io
 import os
 import re
 import shutil
-import subprocess
-import sys
 from importlib import resources
 from pathlib import Path
+
+from sphinx.application import Sphinx
+from sphinx.util.docutils import docutils_namespace, patch_docutils
 
 from rvg.course.book._work import progress
 
@@ -35,25 +37,22 @@ def _copy_mathjax(site: Path) -> None:
 
 def run_sphinx(pages: Path, site: Path) -> list[str]:
     """Build `pages` into `site`, and return Sphinx's warnings."""
-    folders = ["-c", _THEME, "-d", site.with_name("doctrees"), pages, site]
-    command = [sys.executable, "-P", "-X", "utf8", "-m", "sphinx", "--no-color", *map(str, folders)]
-    log = site.with_name("warnings.txt")
+    warnings = io.StringIO()
     steps = 2 * sum(path.suffix in (".ipynb", ".md", ".rst") for path in pages.rglob("*"))
-    with (
-        log.open("wb") as errors,
-        subprocess.Popen(
-            command, stdout=subprocess.PIPE, stderr=errors, encoding="utf-8", errors="replace"
-        ) as sphinx,
-        progress("Writing pages", steps) as bar,
-    ):
-        for line in sphinx.stdout or []:
-            bar.update(line.startswith(("reading sources... [", "writing output... [")))
-    said = log.read_text(encoding="utf-8", errors="replace").replace(f"{pages}{os.sep}", "")
-    if sphinx.returncode:
-        raise ValueError(f"Sphinx could not build the pages. Nothing was published.\n{said}")
+    with progress("Writing pages", steps) as bar, patch_docutils(_THEME), docutils_namespace():
+        try:
+            app = Sphinx(pages, _THEME, site, site.with_name("trees"), "html", None, None, warnings)
+            for event in ("doctree-read", "doctree-resolved"):
+                app.connect(event, lambda *_: bar.update())
+            app.build()
+        except Exception as error:
+            raise ValueError(
+                f"Sphinx could not build the pages: {error!r}. Nothing was published."
+            ) from error
     _copy_mathjax(site)
     for file in [file for pattern in _UNUSED for file in site.glob(pattern)]:
         file.unlink(missing_ok=True)
     shutil.rmtree(site / "_static" / "locales", ignore_errors=True)
+    said = re.sub(r"\x1b\[[\d;]*m", "", warnings.getvalue()).replace(f"{pages}{os.sep}", "")
     said = re.sub(r"\.ipynb:(\d+)\d{4}:", r".ipynb, cell \1:", said)  # 10,000 lines to a cell
     return [line.replace("WARNING: ", "") for line in said.splitlines() if line.strip()]

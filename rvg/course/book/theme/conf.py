@@ -69,7 +69,10 @@ def _drop_dead_links(app: Sphinx, doctree: nodes.document, page: str) -> None:
     """A link to something that is not in the book keeps only its words. Sphinx has warned."""
     anchors = {name for node in doctree.findall(nodes.Element) for name in node["ids"]}
     for link in list(doctree.findall(nodes.reference)):
-        if link.get("refid") and link["refid"] not in anchors:
+        unresolved = link.get("refuri") and any(
+            "xref" in n["classes"] for n in link.findall(nodes.inline)
+        )
+        if (unresolved and not link.get("internal")) or link.get("refid", "") not in {"", *anchors}:
             link.replace_self(nodes.inline("", "", *link.children))
 
 

@@ -1,0 +1,212 @@
+"""The whole course, opened from disk in a browser that is cut off from the network.
+
+The build uses the same cache as `rvg html`. After a change to the package it starts cold.
+"""
+
+import json
+import re
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+from urllib.request import url2pathname
+
+import pytest
+
+import rvg
+from rvg.course.book._build import build
+from rvg.course.locations import course_root
+
+NOTEBOOKS = {
+    f"{part}/{path.stem}.html": path
+    for part in ("notebooks", "exercises")
+    for path in sorted((course_root() / part).glob("*.ipynb"))
+}
+LECTURE = "notebooks/03_continuous_inversion.html"
+WIDE, NARROW = {"width": 1400, "height": 900}, {"width": 390, "height": 800}
+
+SETTLE = """async () => {
+  document.querySelectorAll("article details").forEach((answer) => (answer.open = true));
+  const pause = () => new Promise(requestAnimationFrame);
+  while (document.querySelector(".math") && !MathJax.startup.promise) await pause();
+  await MathJax.startup.promise;
+  await pause();
+  await document.fonts.ready;
+  await pause();
+}"""
+WORDS = """() => {
+  const copy = document.querySelector("article").cloneNode(true);
+  copy.querySelectorAll("pre, code, script, mjx-container").forEach((part) => part.remove());
+  return copy.textContent;
+}"""
+BAD_MATHS = "mjx-merror, mjx-mtext[style*='red'], .math:not(:has(mjx-container)), .problematic"
+# For each control, how many different pictures its first, middle and last stops give.
+MOVE_EVERY_CONTROL = """async () => {
+  const counts = {};
+  for (const control of document.querySelectorAll(".rvg-explorer :is(input, select)")) {
+    const figure = control.closest("figure"), image = figure.querySelector("img");
+    const start = control.value, last = control.options ? control.length - 1 : +control.max;
+    const seen = new Set();
+    for (const value of [0, last >> 1, last, start]) {
+      control.value = value;
+      control.dispatchEvent(new Event("input"));
+      await image.decode();
+      seen.add(image.src);  // a frame is named for its content
+    }
+    const usable = !control.disabled && control.labels.length;
+    counts[`${figure.dataset.explorer} ${control.id}`] = usable ? seen.size : 0;
+  }
+  return counts;
+}"""
+
+
+def file_of(address):
+    return Path(url2pathname(urlsplit(address).path))
+
+
+@pytest.fixture(scope="module")
+def site(browser, tmp_path_factory):
+    out = tmp_path_factory.mktemp("whole") / "the book"
+    said = build(out)
+    assert "Note:" not in said, said
+    return out
+
+
+@pytest.fixture(scope="module")
+def context(browser):
+    context = browser.new_context(offline=True, color_scheme="dark", reduced_motion="reduce")
+    yield context
+    context.close()
+
+
+@pytest.fixture(scope="module")
+def tab(context):
+    """One tab for all the tests, which records its `requests` and `errors`."""
+    tab = context.new_page()
+    tab.requests, tab.errors = [], []
+    tab.on("request", lambda request: tab.requests.append(request.url))
+    tab.on("requestfailed", lambda request: tab.errors.append(request.url))
+    tab.on("pageerror", lambda error: tab.errors.append(str(error)))
+    tab.on("console", lambda line: line.type == "error" and tab.errors.append(line.text))
+    return tab
+
+
+@pytest.fixture
+def visit(site, tab):
+    def visit(name, viewport=WIDE):
+        tab.set_viewport_size(viewport)
+        tab.goto((site / name).as_uri())
+        tab.evaluate(SETTLE)
+        return tab
+
+    tab.requests.clear()
+    tab.errors.clear()
+    yield visit
+    assert [url for url in tab.requests if not url.startswith(site.as_uri())] == []
+    assert tab.errors == []
+
+
+def every(tab, selector, expression):
+    return tab.eval_on_selector_all(selector, f"all => all.map(x => {expression})")
+
+
+@pytest.mark.parametrize("name", ["index.html", "reference.html", "search.html", *NOTEBOOKS])
+def test_page(site, visit, name):
+    tab = visit(name)
+    loaded = {file_of(url) for url in tab.requests}
+    assert sum(path.stat().st_size for path in loaded) < 2_000_000
+    assert sum(path.suffix == ".webp" for path in loaded) <= tab.locator("figure").count()
+
+    assert every(tab, BAD_MATHS, "x.textContent") == []
+    assert re.findall(r".{0,30}(?:\$|\\[A-Za-z(\[]).{0,30}", tab.evaluate(WORDS)) == []
+    assert all(every(tab, "article img", "x.naturalWidth > 0 && x.alt.length > 15"))
+    assert tab.evaluate("document.documentElement.dataset.theme") == "light"
+
+    for address in set(every(tab, "a[href], link[href]", "x.href")):
+        if address.startswith("file:"):
+            assert file_of(address).is_relative_to(site) and file_of(address).is_file(), address
+            if anchor := unquote(urlsplit(address).fragment):
+                assert f'id="{anchor}"' in file_of(address).read_text(encoding="utf-8"), address
+
+    if name in NOTEBOOKS:
+        download = file_of(every(tab, "a[download]", "x.href")[0]).read_text(encoding="utf-8")
+        assert "BEGIN SOLUTION" not in download
+        outputs = [o for cell in json.loads(download)["cells"] for o in cell.get("outputs", [])]
+        shown = [
+            o["metadata"]["rvg"]["explorer"] for o in outputs if "rvg" in o.get("metadata", ())
+        ]
+        assert every(tab, "figure", "x.dataset.explorer") == shown
+        assert tab.locator("a.left-prev, a.right-next").count() == 2
+    assert [key for key, count in tab.evaluate(MOVE_EVERY_CONTROL).items() if count < 2] == []
+
+    for viewport in (WIDE, NARROW):
+        tab.set_viewport_size(viewport)
+        tab.evaluate(SETTLE)
+        for box in ("html", ".bd-article-container"):
+            assert every(tab, box, "x.scrollWidth - x.clientWidth") == [0]
+
+
+def test_the_site_is_small_and_names_no_path(site):
+    files = {path: path.read_bytes() for path in site.rglob("*") if path.is_file()}
+    assert sum(map(len, files.values())) < 40_000_000
+    for place in (course_root(), site.parent):
+        assert [path for path, data in files.items() if str(place).encode() in data] == []
+
+
+def test_the_keyboard_moves_an_explorer_to_the_right_frame(visit):
+    tab = visit(LECTURE, NARROW)
+    figure = tab.locator("figure").first
+    figure.get_by_label("distribution", exact=True).select_option(label="uniform")
+    figure.get_by_label("its parameter").press("End")
+    figure.get_by_label("U", exact=True).press("ArrowLeft")
+    assert "U = 0.6 gives X = 1.800" in figure.inner_text()  # uniform on (0, 3)
+    assert figure.get_by_label("U", exact=True).get_attribute("aria-valuetext") == "0.6"
+    assert "JupyterLab has finer" in figure.inner_text()
+    upper, lower = (image.bounding_box() for image in figure.locator("img").all())
+    assert upper["width"] > 340 and lower["y"] >= upper["y"] + upper["height"] - 1
+    tab.wait_for_function("[...document.images].every((image) => image.complete)")
+    tab.errors[:] = [error for error in tab.errors if not error.endswith(".webp")]  # overtaken
+
+
+def test_a_phone_can_reach_the_chapters_and_unfold_an_answer(visit):
+    tab = visit(LECTURE, NARROW)
+    answer = tab.locator("article details").first
+    for unfolded in (False, True):
+        answer.locator("summary").click()
+        assert answer.locator("p").first.is_visible() == unfolded
+    tab.locator(".primary-toggle:visible").click()
+    tab.get_by_role("link", name="Reference").click()
+    tab.wait_for_url("**/reference.html")
+
+
+def test_code_can_be_copied(visit):
+    tab = visit(LECTURE)
+    tab.evaluate("addEventListener('copy', (event) => (window.copied = event.target.value))")
+    cell = tab.locator(".cell_input").first
+    cell.hover()
+    cell.locator(".copybtn").click()
+    assert tab.evaluate("copied").strip() == cell.locator("pre").inner_text().strip()
+
+
+def test_search_works_from_disk(visit):
+    tab = visit("index.html")
+    tab.locator(".search-button-field:visible").click()
+    tab.keyboard.type("Weibull")
+    tab.locator(f"dialog a[href*='{LECTURE}']").first.wait_for()
+    tab.keyboard.press("Enter")
+    tab.wait_for_url("**/search.html?q=Weibull")
+    tab.locator(f"#search-results a[href*='{LECTURE}']").first.wait_for()
+
+
+def test_the_reference_covers_the_public_names(visit):
+    names = [*rvg.__all__, "plots.histogram", "Sampler.sample", "Sampler.trace", "Sampler.cost"]
+    assert {f"rvg.{name}" for name in names} <= set(every(visit("reference.html"), "dt", "x.id"))
+
+
+def test_the_first_frame_shows_without_javascript_and_in_print(browser, site):
+    with browser.new_context(java_script_enabled=False, offline=True) as context:
+        tab = context.new_page()
+        tab.goto((site / LECTURE).as_uri())
+        figure = tab.locator("figure").first
+        for media in ("screen", "print"):
+            tab.emulate_media(media=media)
+            assert figure.locator("img:visible").count() == 1
+            assert "U = 0.7 gives X = 0.803" in figure.inner_text()  # -ln(0.3) / 1.5
