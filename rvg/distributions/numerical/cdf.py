@@ -5,12 +5,10 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebder
 
 from rvg.arguments import Array
 from rvg.distributions.numerical.pieces import (
     TOLERANCE,
-    Curve,
     Pieces,
     smooth_pieces,
     tolerance_for,
@@ -51,15 +49,12 @@ def from_cdf(cdf: Callable[..., Any], support: Iterable[float]) -> Sampler:
 
     # A jump at a break point gets a piece of its own, one float wide.
     edges = np.unique(np.clip([*breaks, *np.nextafter(breaks, -np.inf)], first, last))
-    fits = list(smooth_pieces("cdf", F, pairwise(edges), (x, y), _allowed))
-    spans = np.array([fit[:2] for fit in fits])
+    pieces = list(smooth_pieces("cdf", F, pairwise(edges), (x, y), _allowed))
+    spans = np.array([(piece.a, piece.b) for piece in pieces])
     levels = np.maximum.accumulate(_require_rising(spans.ravel(), F(spans.ravel()))).reshape(-1, 2)
     rising = np.flatnonzero(levels[:, 1] > levels[:, 0])
     (a, b), (start, end) = spans[rising].T, levels[rising].T
-    shapes = [
-        Curve(chebder(fits[i][2]) if mass > 1e-14 else np.ones(1), TOLERANCE / max(mass, ROUNDING))
-        for i, mass in zip(rising, end - start, strict=True)
-    ]
+    shapes = [pieces[i].shape for i in rising]
     # Q(u) is the least x with F(x) >= u, so it skips what is flat at either end of a piece.
     least, most = boundary(lambda z: F(z) > start, a, b), boundary(lambda z: F(z) >= end, a, b)
     cuts = np.concatenate([[0], end[:-1], [1]])

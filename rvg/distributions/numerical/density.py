@@ -1,17 +1,17 @@
 """A sampler from a density alone."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebint
 
 from rvg.arguments import Array
 from rvg.distributions.numerical.pieces import (
     NEGLIGIBLE,
     TOLERANCE,
-    Curve,
+    Piece,
     Pieces,
+    Power,
     smooth_pieces,
     tolerance_for,
     undefined,
@@ -27,8 +27,6 @@ from rvg.distributions.numerical.scan import (
 from rvg.distributions.own_target import Function
 from rvg.sampler import Sampler
 from rvg.search import running_sums
-
-_Piece = tuple[float, float, float, Any]  # its two ends, its mass and its shape
 
 
 def from_pdf(pdf: Callable[..., Any], support: Iterable[float]) -> Sampler:
@@ -61,10 +59,10 @@ def from_pdf(pdf: Callable[..., Any], support: Iterable[float]) -> Sampler:
         return raw(x).clip(0) / height / rough
 
     pieces = [*_inner_pieces(f, x, y.clip(0) / rough, breaks), *_end_pieces(f, breaks)]
-    pieces.sort(key=lambda piece: piece[0])
-    spans = np.array([piece[:2] for piece in pieces])
-    sums = np.maximum.accumulate(running_sums(np.array([0, *(piece[2] for piece in pieces)])))
-    table = Pieces(spans, [piece[3] for piece in pieces], sums / sums[-1], spans)
+    pieces.sort(key=lambda piece: piece.a)
+    spans = np.array([(piece.a, piece.b) for piece in pieces])
+    sums = np.maximum.accumulate(running_sums(np.array([0, *(piece.mass for piece in pieces)])))
+    table = Pieces(spans, [piece.shape for piece in pieces], sums / sums[-1], spans)
 
     def density(x: Array) -> Array:
         inside, values = (breaks[0] <= x) & (x <= breaks[-1]), np.zeros(x.shape)
@@ -129,7 +127,7 @@ def _require_density(x: Array, y: Array, mass: float, breaks: Array) -> None:
             )
 
 
-def _inner_pieces(f: Function, x: Array, y: Array, breaks: Array) -> Iterator[_Piece]:
+def _inner_pieces(f: Function, x: Array, y: Array, breaks: Array) -> Iterator[Piece]:
     """The pieces that cover the places where the density is positive, less the far tails."""
     y = np.nan_to_num(y)
     areas = _areas(x, y)
@@ -137,9 +135,8 @@ def _inner_pieces(f: Function, x: Array, y: Array, breaks: Array) -> Iterator[_P
     first, last = x[below <= NEGLIGIBLE][-1], x[above <= NEGLIGIBLE][0]
 
     def allowed(nodes: Array, _: Array) -> float:
-        a, b = nodes[0], nodes[-1]
-        i, j = np.searchsorted(x, a, "right") - 1, np.searchsorted(x, b)
-        return tolerance_for(min(above[i], below[j])) / (b - a)
+        i, j = np.searchsorted(x, nodes[0], "right") - 1, np.searchsorted(x, nodes[-1])
+        return tolerance_for(min(above[i], below[j]))
 
     # Split the support at the break points, and wherever the density starts or stops being 0.
     joined = (y[:-1] > 0) & (y[1:] > 0) & ~np.isin(x[:-1], _stretches(breaks)[1])
@@ -155,28 +152,14 @@ def _inner_pieces(f: Function, x: Array, y: Array, breaks: Array) -> Iterator[_P
     if not stretches:
         raise _too_sharp(x[y.argmax()])
 
-    for a, b, fit in smooth_pieces("pdf", f, stretches, (x, y), allowed):
-        mass = (b - a) * chebint(fit, lbnd=-1, scl=0.5).sum()
-        if len(fit) == 2 and mass > 1e-6:  # only a float or two wide
-            raise _too_sharp(a)
-        if mass > NEGLIGIBLE:
-            yield a, b, mass, Curve(fit, TOLERANCE / mass)
+    for piece in smooth_pieces("pdf", f, stretches, (x, y), allowed):
+        if np.nextafter(piece.a, piece.b) == piece.b and piece.mass > 1e-6:
+            raise _too_sharp(piece.a)
+        if piece.mass > NEGLIGIBLE:
+            yield piece
 
 
-class _Power(NamedTuple):
-    """The distribution on [0, 1] with cdf t**k, or its mirror image."""
-
-    k: float
-    mirrored: bool
-
-    def cdf(self, t: Array) -> Array:
-        return 1 - (1 - t) ** self.k if self.mirrored else t**self.k
-
-    def ppf(self, u: Array) -> Array:
-        return _Power(1 / self.k, self.mirrored).cdf(u)
-
-
-def _end_pieces(f: Function, breaks: Array) -> Iterator[_Piece]:
+def _end_pieces(f: Function, breaks: Array) -> Iterator[Piece]:
     """The margins beside the break points, where we take the density to be a power of the distance.
 
     Floats cannot follow a pole all the way: Beta(0.1, 0.1) has 1% of its mass within 1e-16 of 1.
@@ -196,7 +179,7 @@ def _end_pieces(f: Function, breaks: Array) -> Iterator[_Piece]:
                     "so to measure. A pole must grow more slowly than 1/distance."
                 )
             a, b = sorted([point, point + side * d])
-            yield a, b, y[0] * d / k[0], _Power(k[0], side < 0)
+            yield Piece(a, b, y[0] * d / k[0], Power(k[0], side < 0))
 
 
 def _too_sharp(x: float) -> ValueError:

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebfit, chebint, chebval
+from numpy.polynomial.chebyshev import chebder, chebfit, chebint, chebval
 
 from rvg.arguments import Array
 from rvg.distributions.own_target import Function, own_target
@@ -20,18 +20,26 @@ MAX_FITS = 10_000
 NODES = (1 - np.cos(np.linspace(0, np.pi, 33))) / 2  # Chebyshev's points, on [0, 1]
 
 
+class Piece(NamedTuple):
+    """Part of a distribution: `shape`, which lives on [0, 1], stretched from a to b."""
+
+    a: float
+    b: float
+    mass: float
+    shape: Any
+
+
 def smooth_pieces(
-    name: str,
+    kind: Literal["pdf", "cdf"],
     function: Function,
     stretches: Iterable[tuple[float, float]],
     scan: tuple[Array, Array],
     allowed: Callable[[Array, Array], float],
-) -> Iterator[tuple[float, float, Array]]:
-    """Cut each stretch until a polynomial matches the function on each piece [a, b].
+) -> Iterator[Piece]:
+    """Cut each stretch until a polynomial matches the function on each piece, from left to right.
 
-    It is fitted at 33 points, and may miss by allowed(x, y). It must also match every point of
-    the scan, so that a peak which was seen there cannot be lost.
-    Yields a, b and the polynomial's Chebyshev coefficients, from left to right.
+    It is fitted at 33 points, and may misplace a probability of allowed(x, y). It must also match
+    every point of the scan, so that a peak which was seen there cannot be lost.
     """
     pending = list(stretches)[::-1]
     for _ in range(MAX_FITS):
@@ -39,14 +47,20 @@ def smooth_pieces(
         x = np.unique(np.append(a + (b - a) * NODES[:-1], b))
         y = function(x)
         if np.isnan(y).any():
-            raise undefined(name, x[np.isnan(y)][0])
+            raise undefined(kind, x[np.isnan(y)][0])
         fit = chebfit(2 * (x - a) / (b - a) - 1, y, len(x) // 2, full=True)[0]
-        seen, tolerance = slice(*np.searchsorted(scan[0], [a, b])), allowed(x, y)
-        if len(x) == 2 or all(
-            np.all(np.abs(chebval(2 * (xs - a) / (b - a) - 1, fit) - ys) <= tolerance)
+        weight, density = (b - a, (b - a) * fit) if kind == "pdf" else (1, 2 * chebder(fit))
+        heights, tolerance = chebval(2 * NODES - 1, density), allowed(x, y)
+        flat = len(x) == 2 or np.ptp(heights) <= 10 * tolerance
+        gentle = flat or heights.max() < 2.9 * heights.min()  # within 3, SciPy's cubics never fall
+        seen = slice(*np.searchsorted(scan[0], [a, b]))
+        if gentle and all(
+            len(x) == 2
+            or np.all(weight * np.abs(chebval(2 * (xs - a) / (b - a) - 1, fit) - ys) <= tolerance)
             for xs, ys in [(x, y), (scan[0][seen], scan[1][seen])]
         ):
-            yield a, b, fit
+            mass = chebint(density, lbnd=-1, scl=0.5).sum()
+            yield Piece(a, b, mass, Power(1) if flat else Curve(density / mass, TOLERANCE / mass))
         else:  # cut on both sides of a jump, if there is one, or else in the middle
             rises = np.abs(np.diff(y))
             i = rises.argmax()
@@ -56,7 +70,7 @@ def smooth_pieces(
         if not pending:
             return
     raise ValueError(
-        f"{name} is too rough to follow: {MAX_FITS:,} tries got only as far as x = {a:.6g}. It "
+        f"{kind} is too rough to follow: {MAX_FITS:,} tries got only as far as x = {a:.6g}. It "
         "may be noisy, wave for ever, or have a pole or hundreds of jumps. Narrow the support, or "
         "list such points in it. For data or a table of values, use rvg.empirical or rvg.table."
     )
@@ -76,27 +90,38 @@ def undefined(name: str, x: float) -> ValueError:
     )
 
 
+class Power(NamedTuple):
+    """The distribution on [0, 1] with cdf t**k, or its mirror image. Power(1) is flat."""
+
+    k: float
+    mirrored: bool = False
+
+    def pdf(self, t: Array) -> Array:
+        return self.k * (1 - t if self.mirrored else t) ** (self.k - 1)
+
+    def cdf(self, t: Array) -> Array:
+        return 1 - (1 - t) ** self.k if self.mirrored else t**self.k
+
+    def ppf(self, u: Array) -> Array:
+        return Power(1 / self.k, self.mirrored).cdf(u)
+
+
 class Curve:
     """A distribution on [0, 1] with a polynomial density, inverted to within `resolution`."""
 
     def __init__(self, density: Array, resolution: float) -> None:
-        dip = min(chebval(np.cos(np.linspace(0, np.pi, 200)), density).min(), 0)
-        density = np.append(density[0] - 2 * dip, density[1:])  # a fit may stray just below 0
-        area = chebint(density, lbnd=-1, scl=0.5)
-        self._density, self._area = density / area.sum(), area / area.sum()
+        self._density, self._area = density, chebint(density, lbnd=-1, scl=0.5)
         self._resolution = min(resolution, 1e-6)
 
     def pdf(self, t: Any) -> Any:
-        return np.maximum(chebval(2 * t - 1, self._density), 0)
+        return chebval(2 * t - 1, self._density)
 
     def cdf(self, t: Any) -> Any:
         return np.minimum(np.maximum(chebval(2 * t - 1, self._area), 0), 1)
 
     @cached_property
     def ppf(self) -> Function:
-        """SciPy's inverse, which joins points (F(t), t) by increasing cubics."""
-        if np.abs(self._density[1:]).sum() < self._resolution:
-            return lambda u: u  # a flat density
+        """SciPy's inverse, which joins points (F(t), t) by cubics. It is made on first use."""
         from scipy.stats.sampling import NumericalInverseHermite
 
         return NumericalInverseHermite(self, domain=(0, 1), u_resolution=self._resolution).ppf
