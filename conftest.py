@@ -12,3 +12,23 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def _rvg_in_examples(doctest_namespace):
     doctest_namespace["rvg"] = rvg
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="count a skipped test as a failure")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    return _failed_if_skipped((yield), item.config)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector):
+    return _failed_if_skipped((yield), collector.config)
+
+
+def _failed_if_skipped(report, config):
+    if report.skipped and config.getoption("--no-skips"):
+        report.outcome, report.longrepr = "failed", f"No skips allowed: {report.longrepr}"
+    return report

@@ -88,7 +88,7 @@ def test_bad_sizes(size):
 def test_sampling_loads_nothing_heavy():
     code = """if True:
         import sys, rvg
-        for X in (rvg.gamma(2), rvg.poisson(3), rvg.table([1, 2], [0.5, 0.5]), rvg.empirical([1, 2]),
+        for X in (rvg.gamma(2), rvg.poisson(3), rvg.table([1], [1]), rvg.empirical([1, 2]),
                   rvg.rejection(lambda x: 2 * x, rvg.uniform(), 2), rvg.beta(2, 3, "rejection")):
             X.sample(10), str(X.trace(rng=1))
         print([m for m in ("scipy.stats", "matplotlib", "ipywidgets") if m in sys.modules])

@@ -1,5 +1,6 @@
 """Pictures for lecture 01, why simulate."""
 
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -92,7 +93,7 @@ def the_task(ax: Axes) -> None:
     ax.set(xlim=(-0.01, 1.08), ylim=(0, 1))
 
 
-_TRANSFORMS = {
+_TRANSFORMS: dict[str, Callable[[Array], Array]] = {
     "U²": lambda u: u**2,
     "√U": np.sqrt,
     "1 − U": lambda u: 1 - u,

@@ -13,6 +13,7 @@ from rvg.canvas import ZOOM, Picture, png
 from rvg.explorers.explorer import Control, Explorer, Frame, Slider
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
+_UNSEEN = "position:absolute;width:1px;height:1px;overflow:hidden;clip-path:inset(50%)"
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,12 +46,14 @@ class View:
         }
         width = f"{first.image.width / ZOOM:.0f}px"
         layout = {"width": width, "max_width": "100%"}
-        picture = widgets.Image(format="png", tooltip=self.explorer.alt, layout=layout)
+        picture = widgets.Image(format="png", layout=layout)
+        # An Image widget takes no alt text, so screen readers get it with the caption.
+        alt = f'<span style="{_UNSEEN}">{html.escape(self.explorer.alt)} </span>'
         caption = widgets.HTML(layout=layout | {"min_height": "3.2em"})
 
         def show(frame: Frame) -> None:
             picture.value = png(frame.image, quick=True)
-            caption.value = f'<div style="line-height:1.5">{html.escape(frame.caption)}</div>'
+            caption.value = f'<div style="line-height:1.5">{alt}{html.escape(frame.caption)}</div>'
 
         def redraw(_change: Any) -> None:
             show(self.explorer.frame(**{key: widget.value for key, widget in inputs.items()}))

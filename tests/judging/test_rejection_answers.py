@@ -361,7 +361,7 @@ def returns_the_height(random):
 
 
 @wrong(A, "wrong acceptance test")
-def tests_against_the_cdf(random):
+def compares_with_the_cdf(random):
     return box(random, lambda x: x * x / 2 if x < 1 else 1 - (2 - x) ** 2 / 2, 2, 1)
 
 
