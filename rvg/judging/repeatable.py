@@ -18,7 +18,7 @@ def unrepeatable(runner: Runner, target: Target) -> list[Finding]:
     if set(runner.counts) == {0} and target.spread > 0:
         sentence = (
             f"Your function never calls `random()`, and gives {number(runner.values[0])} "
-            f"every time. {_OTHER}"
+            "every time. If the call is in a loop or a branch, does that ever run?"
         )
         return [Finding("no uniforms", sentence)]
     return []

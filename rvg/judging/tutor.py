@@ -132,7 +132,7 @@ class _Tutor:
         runner, target, asked = self.runner, self.target, self.asked
         if self.single and asked in (None, "inversion") or self.monotone and self.fits:
             if self.monotone or not (self.fits or self.reordered):
-                return inversion.quantile_mistakes(runner, target)
+                return self._one_uniform_mistakes()
             return []
         if self.fits:
             return self._probed()
@@ -141,6 +141,17 @@ class _Tutor:
         if asked and not self.uses(asked) and not stale:
             return [self._not_the_method(), *moved]
         return stale or moved or self._probed() or self._last_word()
+
+    def _one_uniform_mistakes(self) -> list[Finding]:
+        """Hold the function to Q, unless nothing suggests that inversion was meant."""
+        found = inversion.quantile_mistakes(self.runner, self.target)
+        if self.asked or self.monotone or [f.mistake for f in found] != ["wrong formula"]:
+            return found
+        sentence = (
+            f"The distribution is wrong, and {self._sign()}. If that uniform does two jobs, "
+            "they are not independent: give each job its own call to `random()`."
+        )
+        return [Finding("one uniform used twice", sentence)]
 
     def _probed(self) -> list[Finding]:
         runner, target = self.runner, self.target

@@ -73,7 +73,13 @@ def numpy_for_the_coin(random):
     return x if OWN.random() < 0.5 else 2 - x
 
 
-@wrong(A, "no uniforms")
+@wrong(stats.norm(), "one uniform used twice", says="two jobs")
+def box_muller_on_one_uniform(random):
+    u = random()
+    return sqrt(-2 * log(u)) * cos(2 * pi * u)
+
+
+@wrong(A, "no uniforms", says="does that ever run")
 def a_constant(random):
     return 1.0
 
