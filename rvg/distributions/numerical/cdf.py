@@ -27,6 +27,7 @@ def from_cdf(cdf: Callable[..., Any], support: Iterable[float]) -> Sampler:
     `support` is (low, high) or [low, ..., high], as for `from_pdf`. Across it the cdf must rise
     from 0 to 1 (it is rescaled if it misses by up to 1e-6) and never fall. It may have flat
     stretches, and up to about 200 jumps. No peak can hide, since the cdf rises across it.
+    It must be smooth to about 1e-11, which a numerical integral may not be: use `from_pdf` then.
     The result's `pdf` is the cdf's slope, found numerically, or None if there is a jump.
 
     >>> X = rvg.from_cdf(lambda x: 3 * x**2 - 2 * x**3, (0, 1))
@@ -70,14 +71,14 @@ def _allowed(x: Array, F: Array) -> float:
 
 
 def _require_cdf(x: Array, y: Array) -> tuple[Array, Array]:
-    """The scan, less any ends where the formula fails, unless what is left is no cdf."""
+    """The scan, less the tails' points where the formula fails, unless what is left is no cdf."""
     known = np.flatnonzero(~np.isnan(y))
     if not len(known):
         raise undefined("cdf", x[len(x) // 2])
-    kept = slice(known[0], known[-1] + 1)
-    if np.isnan(y[kept]).any():
-        raise undefined("cdf", x[kept][np.isnan(y[kept])][0])
-    _require_rising(x[kept], y[kept])
+    holes = (np.diff(known) > 1) & (np.abs(np.diff(y[known])) > ROUNDING)
+    if holes.any():
+        raise undefined("cdf", x[known[holes.argmax()] + 1])
+    _require_rising(x[known], y[known])
     for i, beyond, level in [(known[0], known[0] - 1, 0), (known[-1], known[-1] + 1, 1)]:
         if abs(y[i] - level) > SHORTFALL:
             if 0 <= beyond < len(x) and 0 <= y[i] <= 1:
@@ -86,7 +87,7 @@ def _require_cdf(x: Array, y: Array) -> tuple[Array, Array]:
                 f"A cdf rises from 0 to 1 across its support, but cdf({x[i]:.6g}) = {y[i]:.7g}. "
                 "Correct the support, or rescale: (F(x) - F(low)) / (F(high) - F(low))."
             )
-    return x[kept], y[kept]
+    return x[known], y[known]
 
 
 def _require_rising(x: Array, y: Array) -> Array:
@@ -96,6 +97,7 @@ def _require_rising(x: Array, y: Array) -> Array:
         i = y[:j].argmax()
         raise ValueError(
             f"A cdf never falls, but cdf({x[i]:.6g}) = {y[i]:.10g} and cdf({x[j]:.6g}) = "
-            f"{y[j]:.10g}. Mend it, or narrow support. If this is a density, use rvg.from_pdf."
+            f"{y[j]:.10g}. Mend it, or narrow support. If this is a density, or the numerical "
+            "integral of one, give the density to rvg.from_pdf."
         )
     return y

@@ -42,7 +42,7 @@ def smooth_pieces(
     every point of the scan, so that a peak which was seen there cannot be lost.
     """
     pending = list(stretches)[::-1]
-    for _ in range(MAX_FITS):
+    for tries in range(MAX_FITS):
         a, b = pending.pop()
         x = np.unique(np.append(a + (b - a) * NODES[:-1], b))
         y = function(x)
@@ -51,7 +51,12 @@ def smooth_pieces(
         fit = chebfit(2 * (x - a) / (b - a) - 1, y, len(x) // 2, full=True)[0]
         weight, density = (b - a, (b - a) * fit) if kind == "pdf" else (1, 2 * chebder(fit))
         heights, tolerance = chebval(2 * NODES - 1, density), allowed(x, y)
-        flat = len(x) == 2 or np.ptp(heights) <= 10 * tolerance
+        if tries > MAX_FITS / 10:  # the formula may be noisy, so ask no extra digits of its tails
+            tolerance = max(tolerance, TOLERANCE)
+        # Flatness is judged on the cdf. Its slope would magnify rounding a thousand times.
+        areas = chebval(2 * NODES - 1, chebint(density, lbnd=-1, scl=0.5))
+        mass = areas[-1]
+        flat = len(x) == 2 or np.abs(areas - mass * NODES).max() <= tolerance
         gentle = flat or heights.max() < 2.9 * heights.min()  # within 3, SciPy's cubics never fall
         seen = slice(*np.searchsorted(scan[0], [a, b]))
         if gentle and all(
@@ -59,7 +64,6 @@ def smooth_pieces(
             or np.all(weight * np.abs(chebval(2 * (xs - a) / (b - a) - 1, fit) - ys) <= tolerance)
             for xs, ys in [(x, y), (scan[0][seen], scan[1][seen])]
         ):
-            mass = chebint(density, lbnd=-1, scl=0.5).sum()
             yield Piece(a, b, mass, Power(1) if flat else Curve(density / mass, TOLERANCE / mass))
         else:  # cut on both sides of a jump, if there is one, or else in the middle
             rises = np.abs(np.diff(y))

@@ -51,7 +51,7 @@ def scan_points(breaks: Array) -> Array:
     even = np.linspace(finite[0], finite[-1], FINENESS + 1)
     near = np.add.outer(finite, np.append(-ladder, ladder)).ravel()
     x = np.concatenate([fine, -fine, rounded, -rounded, even, near, finite])
-    return np.unique(x[(breaks[0] <= x) & (x <= breaks[-1])])
+    return np.unique(x[(breaks[0] <= x) & (x <= breaks[-1])]) + 0.0  # no -0.0
 
 
 def guarded(name: str, function: Any, x: Array) -> Function:
