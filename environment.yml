@@ -13,10 +13,14 @@ dependencies:
   - ipython>=8.20
   - jupyterlab>=4.3
   - ipykernel>=6.29
+  - jinja2>=3.1
+  - jupyter_client>=8.6
   - nbclient>=0.10
   - nbformat>=5.10
   - psutil>=6
   - tqdm>=4.66
+  - docutils>=0.20
+  - platformdirs>=4
   - sphinx>=8.1
   - myst-nb>=1.3
   - sphinx-book-theme>=1.1

@@ -2,12 +2,15 @@
 
     python benchmarks/lectures.py
 
-The peer of a slider is what plain `interact` does: build the same figure anew and save it.
+The peer of a slider is what plain `interact` does: build the same figure anew and save it. The
+sliders take turns, so that a busy spell of the machine falls on all alike.
 """
 
 import statistics
 import time
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import zip_longest
 
 import nbformat
 
@@ -18,29 +21,28 @@ from rvg.explorers import every_explorer
 from rvg.explorers.explorer import Explorer
 
 
-def redraw_times(explorer: Explorer) -> tuple[float, float]:
-    """Median seconds for a change of the live widget, and for the same figure built anew."""
+def redraws(explorer: Explorer) -> Iterator[tuple[float, float]]:
+    """Seconds for each change of the live widget, and for the same figure built anew."""
     controls = explorer().widget(explorer.frame()).children[0].children
-    live, anew = [], []
     for widget in controls:
         start_at, count = widget.index, len(widget.options)
         for index in [i for i in range(0, count, max(1, count // 6)) if i != start_at] + [start_at]:
             start = time.perf_counter()
             widget.index = index
-            live.append(time.perf_counter() - start)
+            live = time.perf_counter() - start
             values = dict(zip(explorer.controls, (w.value for w in controls), strict=True))
             start = time.perf_counter()
             png(replace(explorer).frame(**values).image, quick=True)
-            anew.append(time.perf_counter() - start)
-    return statistics.median(live), statistics.median(anew)
+            yield live, time.perf_counter() - start
 
 
 def main() -> None:
+    sliders = {name: e for name, e in every_explorer().items() if e.controls}
+    turns = list(zip_longest(*map(redraws, sliders.values())))
     print(f"{'slider (target 100 ms)':40}{'ms':>5}{'to a new figure':>17}")
-    for name, explorer in every_explorer().items():
-        if explorer.controls:
-            live, anew = redraw_times(explorer)
-            print(f"{name:40}{1000 * live:5.0f}{live / anew:17.2f}")
+    for name, times in zip(sliders, zip(*turns, strict=True), strict=True):
+        live, anew = map(statistics.median, zip(*filter(None, times), strict=True))
+        print(f"{name:40}{1000 * live:5.0f}{live / anew:17.2f}")
     print("\nlecture, with the kernel's start (target 15 s)")
     for path in sorted((course_root() / "notebooks").glob("*.ipynb")):
         start = time.perf_counter()

@@ -42,6 +42,7 @@ STYLE: dict[Any, Any] = {
     "legend.fontsize": 9,
     "legend.loc": "upper right",
     "lines.linewidth": 1.8,
+    "text.hinting": "no_hinting",  # hinting is slow, and the image is scaled on the page anyway
     "text.parse_math": False,  # typeset maths is slow, and a user's "$" must stay a "$"
 }
 _DEFAULTS = {key: value for key, value in mpl.rcParamsDefault.items() if key != "backend"}

@@ -89,7 +89,7 @@ def draw_histogram(
     """A histogram on the scale of a density; variates outside `span` still count in the total."""
     counts, edges = np.histogram(x, bins, span)
     heights = counts / (max(len(x), 1) * np.diff(edges))
-    ax.stairs(heights, edges, fill=True, color=SAMPLE, label="sample")
+    draw_bins(ax, edges, heights, color=SAMPLE, label="sample")
     tallest = heights.max()
     if target is not None:
         with np.errstate(all="ignore"):
@@ -127,6 +127,12 @@ def draw_bars(ax: Axes, centres: Any, heights: Any, width: float = 0.8, **style:
     ax.fill(xs.ravel(), ys.ravel(), linewidth=0, **style)
 
 
+def draw_bins(ax: Axes, edges: Any, heights: Any, base: Any = 0, **style: Any) -> None:
+    """Like a filled `ax.stairs`, which is slow to measure its own outline."""
+    top, bottom = (np.repeat(y, 2) for y in np.broadcast_arrays(heights, base))
+    ax.fill_between(np.repeat(edges, 2)[1:-1], bottom, top, linewidth=0, **style)
+
+
 def _draw_categories(ax: Axes, x: Array) -> None:
     commonest = Counter(str(value) for value in x).most_common(12)
     draw_bars(ax, range(len(commonest)), [count / len(x) for _, count in commonest], color=SAMPLE)
@@ -134,12 +140,12 @@ def _draw_categories(ax: Axes, x: Array) -> None:
     ax.set(ylim=(0, None), ylabel="probability")
 
 
-def draw_path(ax: Axes, u: float, x: float) -> None:
+def draw_path(ax: Axes, u: float, x: float, name: str = "U") -> None:
     """On a graph of a cdf whose limits are set: from u on the vertical axis, across, down to x."""
     (left, right), (bottom, _) = ax.get_xlim(), ax.get_ylim()
     ax.plot([left, x], [u, u], "--", color=UNIFORM)
     ax.plot(left, u, "s", color=UNIFORM, clip_on=False, zorder=5)
-    label(ax, f"U = {u:g}", left, u, (7, 5) if u < 0.94 else (7, -13), UNIFORM)
+    label(ax, f"{name} = {u:g}", left, u, (7, 5) if u < 0.94 else (7, -13), UNIFORM)
     if left <= x <= right:
         ax.plot([x, x], [u, bottom], color=VARIATE)
         ax.plot(x, bottom, "o", color=VARIATE, clip_on=False, zorder=5)

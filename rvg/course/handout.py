@@ -1,13 +1,8 @@
-"""Make the learners' version of a solved notebook.
-
-`python -m rvg.course.handout [SOLVED ...]` refreshes the course's own solved notebooks and
-writes their handouts, all with stored outputs.
-"""
+"""Make the learners' version of a solved notebook."""
 
 import ast
 import copy
 import re
-import sys
 import textwrap
 from pathlib import Path
 
@@ -28,9 +23,7 @@ from rvg.course.exercises._assignment import (
 )
 from rvg.course.exercises._files import read_notebook, write_whole
 from rvg.course.exercises._sealed import FORMAT, seal
-from rvg.course.locations import course_root
-from rvg.course.notebooks import drop_live_widgets, run
-from rvg.course.refresh import KERNEL, refresh
+from rvg.course.notebooks import KERNEL, run, stored_text
 
 WRITTEN_STUB = "*Your answer here. Double-click to edit.*"
 _CODE_STUB = "# YOUR CODE HERE\nraise NotImplementedError\n"
@@ -196,22 +189,9 @@ def write_handout(solved: Path, out: Path, verify: bool = True) -> str:
     if verify:
         _verify(assignment)
     _run(notebook, solved, "the learners' version")
-    drop_live_widgets(notebook)
-    notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
-    write_whole(out, nbformat.writes(notebook) + "\n")
+    write_whole(out, stored_text(notebook))
 
     items = assignment.items
     revealed = sum(map(assignment.is_self_study, items))
     kind = f"self-study: {revealed} with a solution inside" if revealed else "no solutions inside"
     return f"Wrote {out}: {len(items)} questions, {sum(q.points for q in items):g} points, {kind}."
-
-
-def _rebuild(names: list[str]) -> None:
-    folder = course_root() / "exercises"
-    for solved in map(Path, names) if names else sorted(folder.glob("solutions/*.ipynb")):
-        refresh(solved)  # its hidden tests assert that every solution passes
-        print(write_handout(solved, folder / solved.name, verify=False))
-
-
-if __name__ == "__main__":
-    _rebuild(sys.argv[1:])

@@ -4,11 +4,13 @@ import sys
 from pathlib import Path
 from typing import Any
 
+import nbformat
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 from nbformat import NotebookNode
 
+KERNEL = {"name": "python3", "display_name": "Python 3 (ipykernel)", "language": "python"}
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 
 
@@ -42,3 +44,12 @@ def drop_live_widgets(notebook: dict[str, Any]) -> None:
         for output in cell.get("outputs", []):
             if "image/png" in output.get("data", {}):
                 output["data"].pop(WIDGET_VIEW, None)
+
+
+def stored_text(notebook: NotebookNode) -> str:
+    """The file for a notebook that has run, with nothing in it that depends on the machine."""
+    drop_live_widgets(notebook)
+    notebook.metadata.pop("widgets", None)
+    notebook.metadata.kernelspec = KERNEL
+    notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
+    return nbformat.writes(notebook) + "\n"

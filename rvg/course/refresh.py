@@ -1,4 +1,4 @@
-"""For authors: run notebooks and store their outputs.
+"""For authors: run notebooks and store their outputs. A solved one also gets a new handout.
 
 python -m rvg.course.refresh [NOTEBOOK ...]      (by default, every notebook of the course)
 """
@@ -9,34 +9,32 @@ from pathlib import Path
 import nbformat
 from nbclient.exceptions import CellExecutionError
 
+from rvg.course.exercises._files import write_whole
+from rvg.course.handout import write_handout
 from rvg.course.locations import course_root
-from rvg.course.notebooks import drop_live_widgets, run
-
-KERNEL = {"name": "python3", "display_name": "Python 3 (ipykernel)", "language": "python"}
+from rvg.course.notebooks import run, stored_text
 
 
 def refresh(path: Path) -> None:
-    """Run one notebook, and save it with nothing in it that depends on the machine."""
+    """Run one notebook, and save it with its outputs."""
     notebook = nbformat.read(path, as_version=4)
     run(notebook, path.parent)
-    drop_live_widgets(notebook)
-    notebook.metadata.pop("widgets", None)
-    notebook.metadata.pop("jupytext", None)
-    notebook.metadata.kernelspec = KERNEL
-    notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
-    path.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8", newline="\n")
+    write_whole(path, stored_text(notebook))
+    if path.resolve().parent == course_root() / "exercises" / "solutions":
+        # Its hidden tests have just asserted that every solution passes.
+        print(write_handout(path, course_root() / "exercises" / path.name, verify=False))
 
 
 def main(names: list[str]) -> int:
     """Refresh the named notebooks, or all of them."""
-    folders = ("notebooks", "exercises", "exercises/solutions")
+    folders = ("notebooks", "exercises/solutions")
     everything = [p for folder in folders for p in sorted((course_root() / folder).glob("*.ipynb"))]
     for path in [Path(name) for name in names] or everything:
         print(f"Running {path}")
         try:
             refresh(path)
-        except (CellExecutionError, OSError) as error:
-            print(f"{path} is unchanged.\n{error}", file=sys.stderr)
+        except (CellExecutionError, OSError, ValueError) as error:
+            print(f"Stopped at {path}.\n{error}", file=sys.stderr)
             return 1
     return 0
 

@@ -7,7 +7,7 @@ import rvg
 from rvg.arguments import Array
 from rvg.canvas import EXACT, FAINT, SAMPLE, UNIFORM, VARIATE
 from rvg.explorers.explorer import Choice, Slider, explorer, steps
-from rvg.plots import Span, draw_bars, draw_path, label
+from rvg.plots import Span, draw_bars, draw_bins, draw_path, label
 
 _TABLES = {
     "masses 2/6, 3/6, 1/6": ([1, 2, 3], [2 / 6, 3 / 6, 1 / 6]),
@@ -76,7 +76,7 @@ def search_order(left: Axes, right: Axes, order: str, u: float) -> str:
     needed, mean = tests[values.index(x)], np.dot(tests, masses)
     left.hlines(values, cuts[:-1], cuts[1:], EXACT, linewidth=3)
     left.set(ylim=(0, 4.5), yticks=[1, 2, 3, 4], ylabel="X", title="The value that U gives")
-    right.stairs(tests, cuts, fill=True, color=SAMPLE)
+    draw_bins(right, cuts, tests, color=SAMPLE)
     right.set(ylim=(0, 3.4), yticks=[0, 1, 2, 3], ylabel="comparisons")
     right.set_title(f"The work: {mean:.2f} comparisons on average")
     for ax, height in [(left, x), (right, needed)]:

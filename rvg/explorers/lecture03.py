@@ -115,7 +115,7 @@ def same_event(ax: Axes, c: float) -> str:
     bold = {"linewidth": 7, "solid_capstyle": "butt", "clip_on": False, "zorder": 4}
     ax.plot([0, 0], [0, level], color=UNIFORM, **bold)  # type: ignore[arg-type]
     ax.plot([0, c], [0, 0], color=VARIATE, **bold)  # type: ignore[arg-type]
-    label(ax, f"U ≤ F(c) = {level:.2f}", 0, level, (8, 5), UNIFORM)
+    label(ax, f"U ≤ F(c) = {level:.2f}", 0, level, (8, 5 if level < 0.94 else -14), UNIFORM)
     label(
         ax,
         f"Q(U) ≤ c = {c:g}",

@@ -9,7 +9,7 @@ import rvg
 from rvg.arguments import Array
 from rvg.canvas import EXACT, FAINT, OTHER, SAMPLE, VARIATE
 from rvg.explorers.explorer import Choice, Slider, explorer, steps
-from rvg.plots import Span, draw_bars, draw_histogram, draw_path, label
+from rvg.plots import Span, draw_bars, draw_bins, draw_histogram, draw_path, label
 
 _TRUTH = rvg.lognormal(mu=3.3, sigma=0.45)  # delivery times, in minutes
 _SIZES = [3, 5, 10, 20, 50, 100, 300, 1000, 3000]
@@ -96,7 +96,7 @@ def steps_or_lines(left: Axes, right: Axes, form: str, u: float) -> str:
         return f"3U = {3 * u:.2f}, which rounds up to {np.ceil(3 * u):.0f}. That value is X = {x}."
     left.set_yticks([0, 1 / 2, 1], ["0", "1/2", "1"])
     heights = 0.5 / np.diff(data)
-    right.stairs(heights, data, fill=True, color=SAMPLE)
+    draw_bins(right, data, heights, color=SAMPLE)
     for middle, height in zip((data[:-1] + data[1:]) / 2, heights, strict=True):
         label(right, "area 1/2", middle, height, (0, 4), align="center")
     right.set_ylabel("density")

@@ -1,7 +1,7 @@
 """Pictures for lecture 06, convolution."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, reduce
 from typing import Any, NamedTuple
 
@@ -89,7 +89,7 @@ _PARTS = {
     "die": _Part(rvg.discrete_uniform(1, 6), _dice, (0, 7)),
 }
 _TERMS = [1, 2, 3, 5, 8, 12, 20, 30, 50, 100, 200]
-_REPEATS = 100_000
+_REPEATS, _DEMO_REPEATS = 100_000, 1_000_000  # behind a slider, and in a still figure
 
 
 @cache
@@ -159,9 +159,18 @@ def _draw_averages(ax: Axes, part: str, n: int, total: Array, span: Span) -> Non
     ax.set(xlabel="average", title=f"n = {n}")
 
 
-def _finish_averages(panels: Sequence[Axes], part: str, repeats: int) -> str:
+def _long_totals(part: str, counts: list[int]) -> Iterator[tuple[int, Array]]:
+    """For each count in turn, a million sums of that many terms."""
+    total, random = np.zeros(_DEMO_REPEATS), rvg.Seeded(1)
+    for n in range(1, counts[-1] + 1):
+        total += _PARTS[part].term.sample(len(total), random)
+        if n in counts:
+            yield n, total
+
+
+def _finish_averages(panels: Sequence[Axes], part: str) -> str:
     panels[0].legend(ncols=3, columnspacing=1, handlelength=1.6)
-    return f"Each panel shows {repeats:,} averages of n {part}s, in 100 bins."
+    return f"Each panel shows {_DEMO_REPEATS:,} averages of n {part}s, in 100 bins."
 
 
 @explorer(
@@ -170,13 +179,10 @@ def _finish_averages(panels: Sequence[Axes], part: str, repeats: int) -> str:
     panels=4,
 )
 def uniform_averages(*panels: Axes) -> str:
-    total, random = np.zeros(1_000_000), rvg.Seeded(1)
-    for ax, done, n in zip(panels, [0, 1, 2, 3], [1, 2, 3, 12], strict=True):
-        for _ in range(n - done):
-            total += random(len(total))
+    for ax, (n, total) in zip(panels, _long_totals("uniform", [1, 2, 3, 12]), strict=True):
         _draw_averages(ax, "uniform", n, total, (0, 1))
         ax.set_ylim(0, 5.2)
-    return _finish_averages(panels, "uniform", len(total))
+    return _finish_averages(panels, "uniform")
 
 
 @explorer(
@@ -185,12 +191,12 @@ def uniform_averages(*panels: Axes) -> str:
     panels=4,
 )
 def exponential_averages(*panels: Axes) -> str:
-    for ax, n in zip(panels, [1, 2, 30, 200], strict=True):
+    for ax, (n, total) in zip(panels, _long_totals("exponential", [1, 2, 30, 200]), strict=True):
         reach = 4 / math.sqrt(n)
         span = (max(1 - reach, 0), 1 + reach)
-        _draw_averages(ax, "exponential", n, _totals("exponential", n), span)
+        _draw_averages(ax, "exponential", n, total, span)
         ax.set_title(f"n = {n}: skewness {2 / math.sqrt(n):.3f}")
-    return f"{_finish_averages(panels, 'exponential', _REPEATS)} The axes zoom in as n grows."
+    return f"{_finish_averages(panels, 'exponential')} The axes zoom in as n grows."
 
 
 _TWELVE = stats.irwinhall(12, loc=-6)

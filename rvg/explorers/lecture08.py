@@ -12,7 +12,7 @@ import rvg
 from rvg.arguments import Array
 from rvg.canvas import EXACT, EXTRA, FAINT, OTHER, SAMPLE, UNIFORM, VARIATE
 from rvg.explorers.explorer import Choice, Slider, explorer, steps
-from rvg.plots import draw_histogram, draw_path, label
+from rvg.plots import draw_bins, draw_histogram, draw_path, label
 
 
 class _Kind(NamedTuple):
@@ -52,7 +52,7 @@ def stack_the_pieces(left: Axes, right: Axes, questions: float) -> str:
         left.plot(_MINUTES, piece, kind.style, color=kind.color, label=f"{kind.name}: {weight:.2g}")
         left.fill_between(_MINUTES, piece, color=kind.color, alpha=0.15, linewidth=0)
         heights = stacked + np.histogram(_lengths(i)[chosen == i], edges)[0] / (_N * edges[1])
-        right.stairs(heights, edges, baseline=stacked, fill=True, color=kind.color, alpha=0.5)
+        draw_bins(right, edges, heights, stacked, color=kind.color, alpha=0.5)
         stacked, density = heights, density + piece
     right.plot(_MINUTES, density, color=EXACT, label="sum of the pieces")
     for ax, title in [(left, "Each piece's area is its weight"), (right, f"{_N:,} calls, by kind")]:
@@ -88,7 +88,7 @@ def pick_then_draw(left: Axes, right: Axes, u1: float, u2: float) -> str:
     x = chosen.length.trace([u2]).value
     right.set(xlim=(0, 9), ylim=(0, 1.04), xlabel="minutes", ylabel="F(x), and U2")
     right.set_title(f"Then draw from it: {chosen.name}")
-    draw_path(right, u2, x)
+    draw_path(right, u2, x, "U2")
     return f"U1 = {u1:g} picks the {chosen.name}, and U2 = {u2:g} makes it {x:.3g} minutes long."
 
 
@@ -182,7 +182,7 @@ def laplace_both_ways(left: Axes, right: Axes, u1: float, u2: float) -> str:
     right.plot(grid, _LAPLACE.target.cdf(grid), color=EXACT, zorder=3)
     right.set(xlim=(-4, 4), ylim=(0, 1.04), xlabel="x", ylabel="F(x), and U1")
     right.set_title("Inversion: one uniform")
-    draw_path(right, u1, inverted)
+    draw_path(right, u1, inverted, "U1")
     return (
         f"Composition gives {composed:.4f} from U1 and U2. Inversion gives {inverted:.4f} from U1."
     )

@@ -13,6 +13,7 @@ import rvg
 from rvg.arguments import Array
 from rvg.canvas import EXACT, EXTRA, FAINT, OTHER, SAMPLE, UNIFORM, VARIATE
 from rvg.explorers.explorer import Choice, Slider, explorer, steps
+from rvg.plots import draw_bins
 
 _QUESTIONS = [
     ("Can you invert the cdf,\nby formula or from data?", "inversion"),
@@ -184,9 +185,8 @@ def _totals(service: str, shape: tuple[int, ...]) -> tuple[Array, Array]:
     return work.cumsum(axis=-1), rvg.exponential(1 / _MEAN).sample(shape, rng=2).cumsum(axis=-1)
 
 
-def _waits(service: str, load: float, shape: tuple[int, ...]) -> Array:
+def _waits(work: Array, time: Array, load: float) -> Array:
     """Lindley's recursion, unrolled: a wait is the height of a walk above its lowest point yet."""
-    work, time = _totals(service, shape)
     walk = work - time / load
     return walk - np.minimum.accumulate(walk, axis=-1).clip(max=0)
 
@@ -203,8 +203,8 @@ def _formula(service: str, load: Any) -> Any:
     load=_LOAD,
 )
 def queue_waits(left: Axes, right: Axes, service: str, load: float) -> str:
-    waits, formula = _waits(service, load, (200_000,)), _formula(service, load)
-    left.stairs(waits[:500], fill=True, color=SAMPLE)
+    waits, formula = _waits(*_totals(service, (200_000,)), load), _formula(service, load)
+    draw_bins(left, np.arange(501), waits[:500], color=SAMPLE)
     left.plot(np.arange(500) + 0.5, waits[:500], color=VARIATE, linewidth=0.6)
     left.set(xlim=(0, 500), ylim=(0, 75), xlabel="caller", ylabel="wait, in minutes")
     left.set_title("The first 500 waits")
@@ -227,9 +227,11 @@ def queue_waits(left: Axes, right: Axes, service: str, load: float) -> str:
 @cache
 def _experiments(load: float) -> tuple[Array, Array, Array]:
     """Each experiment's mean wait, and its 95% margin: from all the waits, and from the runs."""
-    waits = _waits(_CALLS, load, (_EXPERIMENTS, _RUNS, _WARM_UP + _CALLERS))[..., _WARM_UP:]
-    runs = waits.mean(axis=2)
-    naive = 1.96 * waits.std(axis=(1, 2)) / math.sqrt(_RUNS * _CALLERS)
+    runs, naive = np.empty((_EXPERIMENTS, _RUNS)), np.empty(_EXPERIMENTS)
+    work, time = _totals(_CALLS, (_EXPERIMENTS, _RUNS, _WARM_UP + _CALLERS))
+    for i in range(_EXPERIMENTS):  # one at a time, which fits the processor's cache
+        waits = _waits(work[i], time[i], load)[:, _WARM_UP:]
+        runs[i], naive[i] = waits.mean(axis=1), 1.96 * waits.std() / math.sqrt(waits.size)
     return runs.mean(axis=1), naive, stats.t.ppf(0.975, _RUNS - 1) * stats.sem(runs, axis=1)
 
 

@@ -134,7 +134,10 @@ class _Bins:
         self.counts = np.diff(self.ranks, prepend=0, append=self.n)
 
     def _cut(self, i: int) -> str:
-        return number(self.cuts[i], self.target.spread)
+        """A cut in words, with figures enough to tell it from the nearer end of the support."""
+        cut, target = self.cuts[i], self.target
+        room = min(cut - target.low, target.high - cut)
+        return number(cut, min(target.spread, 100 * room) or target.spread)
 
     def chi_square(self) -> Iterator[Measure]:
         """Pearson's test, on bins merged until each expects 200 variates."""

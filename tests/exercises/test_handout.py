@@ -35,7 +35,7 @@ def printed(notebook):
 def test_each_handout_is_in_step_with_its_solved_notebook(solved):
     assignment = Assignment(solved)
     stored, fresh = nbformat.read(EXERCISES / solved.name, 4), make_handout(assignment)
-    advice = f"run: python -m rvg.course.handout exercises/solutions/{solved.name}"
+    advice = f"run: make refresh NOTEBOOKS=exercises/solutions/{solved.name}"
     assert [(c.id, c.source, c.metadata) for c in stored.cells] == [
         (c.id, c.source, c.metadata) for c in fresh.cells
     ], advice
