@@ -95,6 +95,10 @@ class Runner:
 
     def draw(self, size: int) -> Run | None:
         """Collect the sample. Stop at the first call that goes wrong, and return it."""
+        with self._watchdog.on_duty():
+            return self._draw(size)
+
+    def _draw(self, size: int) -> Run | None:
         supply = chain.from_iterable(map(self._block, repeat(4096)))
         uniforms = 0
         for goal in [*(n for n in _SIZES if n < size), size]:

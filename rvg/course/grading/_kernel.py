@@ -1,6 +1,7 @@
 """What runs inside a submission's kernel. `_runner` sends `start` once, then `judge`."""
 
 import dataclasses
+import gc
 import importlib
 import itertools
 import json
@@ -135,6 +136,7 @@ def start(job: str, reply: str) -> None:
             _run(step, _instructor)
         _tests.update(content["tests"])
         _remember_the_judges()
+        gc.freeze()  # so that no collection walks through all of SciPy again
     except Exception as error:
         problem = "".join(traceback.format_exception_only(error)).strip()
     Path(reply).write_text(json.dumps({"problem": problem}), encoding="utf-8")
