@@ -14,7 +14,7 @@ import sys
 import tempfile
 import threading
 import venv
-from contextlib import chdir
+from contextlib import chdir, suppress
 from pathlib import Path
 
 import psutil
@@ -46,7 +46,8 @@ def open_lab(rvg: Path) -> None:
     finally:
         patience.cancel()
         for process in [*server.children(recursive=True), server]:
-            process.kill()
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
         server.wait()
 
 

@@ -65,7 +65,8 @@ def test_a_bad_starting_value(values, message):
 def test_a_histogram_counts_the_variates_outside_its_view():
     with Canvas(1).drawing() as (ax,):
         draw_histogram(ax, np.array([0.5, 0.6, 1.5, 99]), None, (0, 2), 2)
-        assert ax.patches[0].get_data().values.tolist() == [0.5, 0.25]
+        outline = {tuple(corner) for corner in ax.collections[0].get_paths()[0].vertices}
+        assert {(x, y) for x, y in outline if y} == {(0, 0.5), (1, 0.5), (1, 0.25), (2, 0.25)}
 
 
 def test_heavy_tails_do_not_squash_the_picture():

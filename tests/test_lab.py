@@ -1,5 +1,6 @@
 """`rvg lab`: the learner's copy, and real JupyterLab in a real browser."""
 
+import contextlib
 import json
 import os
 import re
@@ -82,13 +83,17 @@ def lab(browser, tmp_path_factory):
         yield home / "my-course", server, found[0]
     finally:
         for process in [*server.children(recursive=True), server]:
-            process.kill()
+            with contextlib.suppress(psutil.NoSuchProcess):
+                process.kill()
         server.wait()
 
 
 def test_the_server_is_local_and_wants_its_token(lab):
     _, server, url = lab
-    sockets = [c for p in [server, *server.children()] for c in p.net_connections()]
+    sockets = server.net_connections()
+    for child in server.children():  # on Windows, a launcher starts the server as its child
+        with contextlib.suppress(psutil.NoSuchProcess):
+            sockets += child.net_connections()
     assert {c.laddr.ip for c in sockets if c.status == "LISTEN"} == {"127.0.0.1"}
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     with pytest.raises(urllib.error.HTTPError, match="403"):
@@ -110,7 +115,7 @@ def move_last_slider(page):
     picture = explorer.locator("img")
     expect(picture).to_have_js_property("complete", True)
     before, source = picture.screenshot(), picture.get_attribute("src")
-    explorer.locator(".noUi-handle").last.drag_to(explorer.locator(".widget-label").last)
+    explorer.locator(".noUi-handle").last.drag_to(explorer.locator(".widget-label:visible").last)
     expect(picture).not_to_have_attribute("src", source)
     expect(picture).to_have_js_property("complete", True)
     assert picture.screenshot() != before

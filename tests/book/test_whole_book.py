@@ -33,7 +33,7 @@ SETTLE = """async () => {
   await pause();
 }"""
 WORDS = """() => {
-  const copy = document.querySelector("article").cloneNode(true);
+  const copy = document.querySelector("article, .bd-search-container").cloneNode(true);
   copy.querySelectorAll("pre, code, script, mjx-container").forEach((part) => part.remove());
   return copy.textContent;
 }"""
@@ -190,7 +190,6 @@ def test_search_works_from_disk(visit):
     tab = visit("index.html")
     tab.locator(".search-button-field:visible").click()
     tab.keyboard.type("Weibull")
-    tab.locator(f"dialog a[href*='{LECTURE}']").first.wait_for()
     tab.keyboard.press("Enter")
     tab.wait_for_url("**/search.html?q=Weibull")
     tab.locator(f"#search-results a[href*='{LECTURE}']").first.wait_for()

@@ -45,10 +45,12 @@ _SECTIONS = {  # of the reference, by the module that a name comes from
     "rvg.trace": "Samplers and traces",
     "rvg.uniforms": "Sources of uniforms",
     "rvg.methods": "The general methods",
+    "rvg.envelope": "The general methods",
+    "rvg.distributions.empirical": "Your own distribution",
+    "rvg.distributions.numerical": "Your own distribution",
     "rvg.distributions": "The catalogue",
     "rvg.judging": "Judging a sampler",
     "rvg.plots": "Pictures",
-    "rvg": "Your own distribution",
 }
 _METADATA = {
     "kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"},

@@ -40,7 +40,7 @@ def from_pdf(pdf: Callable[..., Any], support: Iterable[float]) -> Sampler:
     No search can see a peak that falls between the points it tries. Ours are 1/20,000 of a finite
     support apart, or closer. Out to |x| = 1e7 they are also about max(1, |x|) / 20,000 apart, and
     beyond that they are round numbers. A normal peak is found if its sd is at least a tenth of
-    that spacing. **If a peak may be narrower, list its position in `support`.** The whole line
+    that spacing. If a peak may be narrower, list its position in `support`. The whole line
     takes 700,000 points, so a slow `pdf` should accept arrays.
 
     >>> X = rvg.from_pdf(lambda x: x * (1 - x) ** 3, (0, 1))
