@@ -7,7 +7,6 @@ import textwrap
 from pathlib import Path
 
 import nbformat
-from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 
 from rvg.course.exercises._assignment import (
@@ -23,7 +22,7 @@ from rvg.course.exercises._assignment import (
 )
 from rvg.course.exercises._files import read_notebook, write_whole
 from rvg.course.exercises._sealed import FORMAT, seal
-from rvg.course.notebooks import KERNEL, run, stored_text
+from rvg.course.notebooks import KERNEL, CellFailure, run, stored_text
 
 WRITTEN_STUB = "*Your answer here. Double-click to edit.*"
 _CODE_STUB = "# YOUR CODE HERE\nraise NotImplementedError\n"
@@ -157,15 +156,8 @@ def _verify(assignment: Assignment) -> None:
 def _run(notebook: NotebookNode, path: Path, what: str) -> None:
     try:
         run(notebook, path.parent)
-    except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
-        failed = [
-            f", cell {place}: {output.ename}: {output.evalue}"
-            for place, cell in enumerate(notebook.cells, 1)
-            for output in cell.get("outputs", [])
-            if output.output_type == "error"
-        ]
-        cause = failed[-1] if failed else f": {error}"
-        raise ValueError(f"No handout was made from {path}. In {what}{cause}") from None
+    except CellFailure as failure:
+        raise ValueError(f"No handout was made from {path}. In {what}, {failure}") from None
 
 
 def _is_replaceable(path: Path) -> bool:

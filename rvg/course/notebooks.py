@@ -8,6 +8,7 @@ import nbformat
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 
 KERNEL = {"name": "python3", "display_name": "Python 3 (ipykernel)", "language": "python"}
@@ -25,9 +26,18 @@ def kernel_manager() -> AsyncKernelManager:
     return AsyncKernelManager(kernel_spec_manager=_ThisPython())
 
 
+class CellFailure(ValueError):
+    """A notebook stopped at the cell with this `number`, counted from 1."""
+
+    def __init__(self, number: int, cause: str) -> None:
+        super().__init__(f"cell {number}: {cause}")
+        self.number, self.cause = number, cause
+
+
 def run(notebook: NotebookNode, folder: Path, timeout: int = 300) -> None:
-    """Run every cell in `folder`, storing the outputs. A failing cell raises nbclient's error."""
-    NotebookClient(
+    """Run every cell in `folder`, each for at most `timeout` seconds, and store the outputs."""
+    sent: list[int] = []  # our own count: a kernel can die before it says which cell it began
+    client = NotebookClient(
         notebook,
         km=kernel_manager(),
         timeout=timeout,
@@ -35,7 +45,16 @@ def run(notebook: NotebookNode, folder: Path, timeout: int = 300) -> None:
         store_widget_state=False,
         coalesce_streams=True,
         resources={"metadata": {"path": str(folder)}},
-    ).execute(cleanup_kc=True)
+        on_cell_execute=lambda cell, cell_index: sent.append(cell_index + 1),
+    )
+    try:
+        client.execute(cleanup_kc=True)
+    except CellExecutionError as error:
+        raise CellFailure(sent[-1], f"{error.ename}: {error.evalue}") from error
+    except CellTimeoutError:
+        raise CellFailure(sent[-1], f"It was still running after {timeout} seconds.") from None
+    except DeadKernelError:
+        raise CellFailure(sent[-1], "Python stopped while running it.") from None
 
 
 def drop_live_widgets(notebook: dict[str, Any]) -> None:

@@ -7,7 +7,6 @@ import sys
 from pathlib import Path
 
 import nbformat
-from nbclient.exceptions import CellExecutionError
 
 from rvg.course.exercises._files import write_whole
 from rvg.course.handout import write_handout
@@ -33,8 +32,8 @@ def main(names: list[str]) -> int:
         print(f"Running {path}")
         try:
             refresh(path)
-        except (CellExecutionError, OSError, ValueError) as error:
-            print(f"Stopped at {path}.\n{error}", file=sys.stderr)
+        except (OSError, ValueError) as error:
+            print(f"Stopped at {path}: {error}", error.__cause__ or "", sep="\n", file=sys.stderr)
             return 1
     return 0
 

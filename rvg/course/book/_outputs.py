@@ -7,15 +7,13 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 
 from rvg.course.book._publish import MANIFEST
 from rvg.course.book._sources import Chapter
 from rvg.course.locations import course_root
-from rvg.course.notebooks import drop_live_widgets, run
+from rvg.course.notebooks import CellFailure, drop_live_widgets, run
 
-TIMEOUT = 300  # seconds for one cell
 _PROSE = {".ipynb", ".md"}
 
 
@@ -44,22 +42,11 @@ def outputs_key(chapter: Chapter) -> object:
     return code, _files_beside(chapter.path)
 
 
-def _failure(chapter: Chapter, error: Exception) -> ValueError:
-    started = [
-        (number, cell)
-        for number, cell in enumerate(chapter.notebook.cells, 1)
-        if cell.get("execution_count") is not None
-    ]
-    if isinstance(error, CellExecutionError):
-        cause = f"{error.ename}: {error.evalue}"
-    elif isinstance(error, CellTimeoutError):
-        cause = f"It was still running after {TIMEOUT} seconds."
-    else:
-        cause = "Python stopped while running it."
-    number, cell = started[-1]
+def _explained(chapter: Chapter, failure: CellFailure) -> ValueError:
+    cell = chapter.notebook.cells[failure.number - 1]
     quoted = "".join(f"    {line}\n" for line in cell.source.splitlines()[:12])
     return ValueError(
-        f"{chapter.path} failed at cell {number}:\n{quoted}{cause}\n"
+        f"{chapter.path} failed at cell {failure.number}:\n{quoted}{failure.cause}\n"
         "Mend that cell and build again. Nothing was published."
     )
 
@@ -91,9 +78,9 @@ def _public(outputs: list[NotebookNode]) -> list[NotebookNode]:
 def run_chapter(chapter: Chapter) -> bytes:
     """Run the notebook. The result is JSON: the count and the outputs of each code cell."""
     try:
-        run(chapter.notebook, chapter.path.parent, TIMEOUT)
-    except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
-        raise _failure(chapter, error) from None
+        run(chapter.notebook, chapter.path.parent)
+    except CellFailure as failure:
+        raise _explained(chapter, failure) from None
     drop_live_widgets(chapter.notebook)
     results = [
         {"execution_count": cell.execution_count, "outputs": _public(cell.outputs)}
