@@ -111,6 +111,7 @@ def test_a_notebook_in_any_usual_encoding(encoding):
         (NOTEBOOK[:30], "cut short"),
         (b"[1]", "no list of cells"),
         (b'{"cells": [3]}', "cell 1 is damaged"),
+        (b'{"cells": [{"cell_type": "Code ", "source": "x = 1"}]}', "its cell_type is not code"),
         (b"[" * 10**6, "nested too deeply"),
         (b"{\n<<<<<<< HEAD\n}", "merge conflict"),
     ],
@@ -195,3 +196,12 @@ def test_names_that_excel_has_damaged(tmp_path):
 def test_a_doubtful_mark_is_refused(tmp_path, lines, words):
     with pytest.raises(ValueError, match=words):
         marked(tmp_path, f"student,question,mark,comment\n{lines}\n".encode())
+
+
+def test_a_name_that_the_terminal_cannot_spell_is_no_failure(tmp_path, monkeypatch):
+    (tmp_path / "hw.ipynb").write_bytes(b"%PDF")
+    terminal = io.TextIOWrapper(io.BytesIO(), encoding="cp1252", write_through=True)
+    monkeypatch.setattr("sys.stdout", terminal)
+    out = str(tmp_path / "成绩")
+    assert main(["grade", str(tmp_path), "--out", out, "--assignment", str(SOLVED)]) == 0
+    assert rb"\u6210\u7ee9" in terminal.buffer.getvalue()

@@ -11,6 +11,7 @@ from nbformat import NotebookNode
 
 MAX_NOTEBOOK_BYTES = 50 * 2**20
 _MAX_CELLS = 2000
+_CELL_TYPES = ("code", "markdown", "raw", "heading", "html")  # the last two are from format 3
 
 
 def decode(data: bytes) -> str:
@@ -37,8 +38,10 @@ def _cell(raw: Any, place: int) -> NotebookNode:
     if isinstance(source, list) and all(isinstance(line, str) for line in source):
         source = "".join(source)
     kind = raw.get("cell_type")
-    if not isinstance(source, str) or not isinstance(kind, str):
-        raise ValueError(f"cell {place} is damaged: it has no cell_type, or its source is not text")
+    if kind not in _CELL_TYPES:
+        raise ValueError(f"cell {place} is damaged: its cell_type is not code, markdown or raw")
+    if not isinstance(source, str):
+        raise ValueError(f"cell {place} is damaged: its source is not text")
     source = source.replace("\r\n", "\n").replace("\r", "\n")
     cell = {
         "cell_type": kind if kind in ("code", "raw") else "markdown",
