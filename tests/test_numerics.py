@@ -139,6 +139,7 @@ def test_a_beta_whose_gammas_both_underflow():
 def test_triangles_with_the_mode_at_an_end():
     assert rvg.triangular(0, 0, 1).trace([0.75]).value == pytest.approx(0.5)
     assert rvg.triangular(0, 1, 1).trace([0.25]).value == pytest.approx(0.5)
+    assert rvg.triangular(0, 1e-320, 1).trace([0.75]).value == pytest.approx(0.5)  # no overflow
 
 
 def test_a_ratio_of_normals_never_divides_by_zero():

@@ -37,7 +37,7 @@ def triangular(low: float, mode: float, high: float, method: str = "inversion") 
 
     def solve(end: float, mass: float, tail: Array, past_mode: Array) -> Array:
         """The x on one piece that leaves probability `tail` between itself and `end`."""
-        share = np.sqrt(tail / (mass or 1))  # of the way from the end to the mode
+        share = np.sqrt(tail.clip(0, mass) / (mass or 1))  # of the way from the end to the mode
         if abs(end) <= abs(mode):
             return end + (mode - end) * share
         return mode + width * past_mode / (1 + share)  # the same x, with no digits lost near 0
@@ -46,9 +46,9 @@ def triangular(low: float, mode: float, high: float, method: str = "inversion") 
         u = random(n)
         left, rest = on_left(random, u), 1 - u
         past_mode = u - left_mass if left_mass <= 0.5 else right_mass - rest
-        x = np.where(
-            left, solve(low, left_mass, u, past_mode), solve(high, right_mass, rest, past_mode)
-        )
+        rising = solve(low, left_mass, u, past_mode)
+        falling = solve(high, right_mass, rest, past_mode)
+        x = left * rising + ~left * falling  # one or the other, and quicker than np.where
         if left[:1].all():
             return random.note("X = low + sqrt(U * (high - low) * (mode - low))", x.clip(low, high))
         formula = "X = high - sqrt((1 - U) * (high - low) * (high - mode))"
