@@ -9,6 +9,7 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -52,6 +53,7 @@ class Canvas:
     """A figure of 1, 2 or 4 equal panels, two to a row. Nothing crosses from one to the next.
 
     Building a figure costs more than drawing it, so a canvas is kept and wiped between pictures.
+    Ticks and their labels are the slowest part to draw, so they are kept too, until they change.
     """
 
     def __init__(self, panels: int) -> None:
@@ -72,7 +74,13 @@ class Canvas:
                 )
                 for i in range(panels)
             ]
+        for ax in self._axes:
+            ax.patch.set_visible(False)
+            for axis in (ax.xaxis, ax.yaxis):
+                axis.set_animated(True)  # Matplotlib then leaves the drawing of it to us
         self._agg = FigureCanvasAgg(figure)
+        self._looks: list[object] | None = None
+        self._background: Any = None
 
     @contextmanager
     def drawing(self) -> Iterator[list[Axes]]:
@@ -81,13 +89,37 @@ class Canvas:
             for ax in self._axes:
                 _wipe(ax)
             yield self._axes
-            self._agg.draw()
+            self._draw_background()
+            for ax in self._axes:
+                ax.draw(self._agg.get_renderer())
+
+    def _draw_background(self) -> None:
+        """The white page, with each panel's ticks and labels."""
+        for ax in self._axes:
+            ax.apply_aspect()
+        shown = [axis for ax in self._axes if ax.axison for axis in (ax.xaxis, ax.yaxis)]
+        looks = [_look(axis) for axis in shown]
+        if looks == self._looks:
+            self._agg.restore_region(self._background)
+            return
+        figure = self._agg.figure
+        for artist in [figure.patch, *shown]:
+            artist.draw(self._agg.get_renderer())
+        self._looks, self._background = looks, self._agg.copy_from_bbox(figure.bbox)
 
     @property
     def image(self) -> Image.Image:
         """The last picture drawn."""
         size = self._agg.get_width_height()
         return Image.frombuffer("RGBA", size, self._agg.buffer_rgba()).convert("RGB")
+
+
+def _look(axis: Axis) -> object:
+    """All that an explorer changes about an axis: its place, its scale, its ticks and its label."""
+    major, minor = list(axis.get_majorticklocs()), list(axis.get_minorticklocs())
+    texts = axis.get_major_formatter().format_ticks(major), axis.get_label_text()
+    scale = axis.get_scale(), list(axis.get_view_interval())
+    return axis.axes.get_position().bounds, scale, major, minor, texts
 
 
 def _wipe(ax: Axes) -> None:

@@ -62,6 +62,34 @@ def test_a_bad_starting_value(values, message):
         lecture03.same_event(**values)
 
 
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda ax: ax.set_xlim(1, 9.1),
+        lambda ax: ax.set_xscale("log"),
+        lambda ax: ax.set_xlabel("x"),
+        lambda ax: ax.set_xticks([2, 4], ["two", "four"]),
+        lambda ax: ax.set_xticks([2, 5], ["2", "4"]),
+        lambda ax: ax.set_aspect("equal"),
+        lambda ax: ax.set_axis_off(),
+        lambda ax: ax.plot([1, 9], [0, 1]),
+    ],
+)
+def test_a_canvas_keeps_nothing_that_has_changed(change):
+    def picture(canvas, *steps):
+        with canvas.drawing() as (ax,):
+            ax.set_xlim(1, 9)
+            ax.set_xticks([2, 4], ["2", "4"])
+            for step in steps:
+                step(ax)
+        return canvas.image
+
+    used = Canvas(1)
+    plain = picture(used)
+    assert plain != picture(used, change) == picture(Canvas(1), change)
+    assert picture(used) == picture(used) == plain
+
+
 def test_a_histogram_counts_the_variates_outside_its_view():
     with Canvas(1).drawing() as (ax,):
         draw_histogram(ax, np.array([0.5, 0.6, 1.5, 99]), None, (0, 2), 2)
