@@ -1,5 +1,6 @@
 """Settings for the whole test run: examples in docstrings may use `rvg` without importing it."""
 
+import nbval.kernel
 import pytest
 from hypothesis import settings
 
@@ -12,6 +13,18 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def _rvg_in_examples(doctest_namespace):
     doctest_namespace["rvg"] = rvg
+
+
+def pytest_configure():
+    start = nbval.kernel.start_new_kernel
+
+    def start_or_retry(**options):
+        try:
+            return start(**options)
+        except RuntimeError:  # the two workers' kernels can race for one port
+            return start(**options)
+
+    nbval.kernel.start_new_kernel = start_or_retry
 
 
 def pytest_addoption(parser):

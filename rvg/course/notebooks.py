@@ -1,6 +1,8 @@
 """Running a notebook in this Python, and tidying one so that it is fit to store."""
 
+import os
 import sys
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +15,8 @@ from nbformat import NotebookNode
 
 KERNEL = {"name": "python3", "display_name": "Python 3 (ipykernel)", "language": "python"}
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+_LONGEST_SOCKET_PATH = 90
+_TRIES_TO_START = 3
 
 
 class _ThisPython(KernelSpecManager):
@@ -21,9 +25,17 @@ class _ThisPython(KernelSpecManager):
         return KernelSpec(argv=[*argv, "--log-level=ERROR"], language="python")
 
 
-def kernel_manager() -> AsyncKernelManager:
-    """A manager for a kernel in the running Python, whatever other kernels are installed."""
-    return AsyncKernelManager(kernel_spec_manager=_ThisPython())
+def kernel_manager(private: Path) -> AsyncKernelManager:
+    """A manager for a kernel in the running Python, whatever other kernels are installed.
+
+    Kernels that start together can race for one port, so where it can it uses sockets in the
+    folder `private`. Elsewhere, a start that fails is worth trying again.
+    """
+    manager = AsyncKernelManager(kernel_spec_manager=_ThisPython())
+    manager.connection_file = str(private / "kernel.json")
+    if os.name == "posix" and len(os.fsencode(private)) < _LONGEST_SOCKET_PATH:
+        manager.transport, manager.ip = "ipc", str(private / "ipc")
+    return manager
 
 
 class CellFailure(ValueError):
@@ -36,10 +48,19 @@ class CellFailure(ValueError):
 
 def run(notebook: NotebookNode, folder: Path, timeout: int = 300) -> None:
     """Run every cell in `folder`, each for at most `timeout` seconds, and store the outputs."""
+    for _ in range(_TRIES_TO_START):
+        with tempfile.TemporaryDirectory(prefix="rvg-", ignore_cleanup_errors=True) as private:
+            if _ran(notebook, folder, timeout, kernel_manager(Path(private))):
+                return
+    raise ValueError(f"Jupyter's kernel did not start. Try `{sys.executable} -m ipykernel` alone.")
+
+
+def _ran(notebook: NotebookNode, folder: Path, timeout: int, manager: AsyncKernelManager) -> bool:
+    """False if the kernel never started."""
     sent: list[int] = []  # our own count: a kernel can die before it says which cell it began
     client = NotebookClient(
         notebook,
-        km=kernel_manager(),
+        km=manager,
         timeout=timeout,
         record_timing=False,
         store_widget_state=False,
@@ -48,6 +69,11 @@ def run(notebook: NotebookNode, folder: Path, timeout: int = 300) -> None:
         on_cell_execute=lambda cell, cell_index: sent.append(cell_index + 1),
     )
     try:
+        client.start_new_kernel()
+        client.start_new_kernel_client()
+    except RuntimeError:
+        return False
+    try:
         client.execute(cleanup_kc=True)
     except CellExecutionError as error:
         raise CellFailure(sent[-1], f"{error.ename}: {error.evalue}") from error
@@ -55,6 +81,7 @@ def run(notebook: NotebookNode, folder: Path, timeout: int = 300) -> None:
         raise CellFailure(sent[-1], f"It was still running after {timeout} seconds.") from None
     except DeadKernelError:
         raise CellFailure(sent[-1], "Python stopped while running it.") from None
+    return True
 
 
 def drop_live_widgets(notebook: dict[str, Any]) -> None:

@@ -23,7 +23,6 @@ from rvg.course.notebooks import kernel_manager
 
 _POLL_SECONDS = 0.05
 _START_SECONDS = 300
-_LONGEST_SOCKET_PATH = 90
 
 
 @dataclass(frozen=True)
@@ -85,10 +84,7 @@ class _Kernel:
     async def _start(self) -> None:
         self.folder.mkdir(exist_ok=True)
         work = tempfile.mkdtemp(dir=self.folder)  # a new one: stray files could break a restart
-        self.manager = kernel_manager()
-        self.manager.connection_file = str(self.folder / "kernel.json")
-        if os.name == "posix" and len(str(self.folder)) < _LONGEST_SOCKET_PATH:
-            self.manager.transport, self.manager.ip = "ipc", str(self.folder / "ipc")
+        self.manager = kernel_manager(self.folder)
         notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell()])
         self.client = _QuietClient(
             notebook, self.manager, timeout=None, allow_errors=True, startup_timeout=_START_SECONDS
