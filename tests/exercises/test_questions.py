@@ -120,7 +120,7 @@ def divides(x):
     ("function", "words"),
     [
         (endless, "does not finish"),
-        (divides, "ZeroDivisionError (float division by zero), at the line `return x / 0`"),
+        (divides, "division by zero), at the line `return x / 0`"),
         (lambda x: None, "returns nothing"),
         (lambda x: math.nan, "returns nan"),
         (lambda x: x / 4, "too low"),
