@@ -48,7 +48,7 @@ def triangular(low: float, mode: float, high: float, method: str = "inversion") 
         past_mode = u - left_mass if left_mass <= 0.5 else right_mass - rest
         rising = solve(low, left_mass, u, past_mode)
         falling = solve(high, right_mass, rest, past_mode)
-        x = left * rising + ~left * falling  # one or the other, and quicker than np.where
+        x = np.where(left, rising, falling)
         if left[:1].all():
             return random.note("X = low + sqrt(U * (high - low) * (mode - low))", x.clip(low, high))
         formula = "X = high - sqrt((1 - U) * (high - low) * (high - mode))"
