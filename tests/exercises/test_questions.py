@@ -113,14 +113,15 @@ def endless(x):
 
 
 def divides(x):
-    return x / 0
+    # With a float, the error's wording would depend on the version of Python.
+    return int(x) / 0
 
 
 @pytest.mark.parametrize(
     ("function", "words"),
     [
         (endless, "does not finish"),
-        (divides, "division by zero), at the line `return x / 0`"),
+        (divides, "ZeroDivisionError (division by zero), at the line `return int(x) / 0`"),
         (lambda x: None, "returns nothing"),
         (lambda x: math.nan, "returns nan"),
         (lambda x: x / 4, "too low"),
